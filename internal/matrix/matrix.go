@@ -1,0 +1,125 @@
+// Package matrix holds small computations on a model's numbers that several packages need.
+package matrix
+
+import (
+	"math"
+
+	"github.com/newel-solver/newel/model"
+)
+
+// Column lists a variable's rows, in increasing order, and its coefficients there.
+type Column struct {
+	Rows         []int
+	Coefficients []float64
+}
+
+// Columns returns the matrix by columns.
+func Columns(m *model.Model) []Column {
+	count := make([]int, len(m.Variables))
+	for i := range m.Rows {
+		for _, j := range m.Rows[i].Variables {
+			count[j]++
+		}
+	}
+	columns := make([]Column, len(count))
+	rows, values := make([]int, m.NonZeros()), make([]float64, m.NonZeros())
+	for j, n := range count {
+		columns[j] = Column{rows[:0:n], values[:0:n]}
+		rows, values = rows[n:], values[n:]
+	}
+	for i := range m.Rows {
+		for k, j := range m.Rows[i].Variables {
+			columns[j].Rows = append(columns[j].Rows, i)
+			columns[j].Coefficients = append(columns[j].Coefficients, m.Rows[i].Coefficients[k])
+		}
+	}
+	return columns
+}
+
+// Bounds returns the variables' lower and upper bounds.
+func Bounds(m *model.Model) (lower, upper []float64) {
+	lower, upper = make([]float64, len(m.Variables)), make([]float64, len(m.Variables))
+	for j, v := range m.Variables {
+		lower[j], upper[j] = v.Lower, v.Upper
+	}
+	return lower, upper
+}
+
+// Costs returns the variables' costs.
+func Costs(m *model.Model) []float64 {
+	costs := make([]float64, len(m.Variables))
+	for j, v := range m.Variables {
+		costs[j] = v.Cost
+	}
+	return costs
+}
+
+// Least returns the minimum of factor·x over lower ≤ x ≤ upper, with 0·∞ = 0.
+func Least(factor, lower, upper float64) float64 {
+	switch {
+	case factor > 0:
+		return factor * lower
+	case factor < 0:
+		return factor * upper
+	}
+	return 0
+}
+
+// Activity returns the least and the greatest value of a row within the bounds.
+func Activity(row *model.Row, lower, upper []float64) (least, most float64) {
+	for k, j := range row.Variables {
+		least += Least(row.Coefficients[k], lower[j], upper[j])
+		most -= Least(-row.Coefficients[k], lower[j], upper[j])
+	}
+	return least, most
+}
+
+// DecimalScale returns the least power of ten, up to 10⁹, that makes every
+// value a whole number below 2⁵³, or 0 if there is none.
+func DecimalScale(values []float64) float64 {
+	// Reading a decimal and scaling it each round once. Above largestScaled that
+	// much error would let any number pass for a decimal.
+	const ulps, largestScaled = 0x1p-51, 1 << 40
+	scale, largest := 1.0, 0.0
+	for _, value := range values {
+		largest = max(largest, math.Abs(value))
+		for scaled := value * scale; math.Abs(scaled-math.Round(scaled)) > ulps*min(math.Abs(scaled), largestScaled); scaled = value * scale {
+			if scale *= 10; scale > 1e9 {
+				return 0
+			}
+		}
+	}
+	if largest*scale >= 1<<53 || scale > 1 && largest*scale > largestScaled {
+		return 0
+	}
+	return scale
+}
+
+// GCD returns the greatest common divisor of two non-negative numbers.
+func GCD(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// Step returns the greatest decimal of which all values are whole multiples, or 0.
+func Step(values []float64) float64 {
+	scale, divisor := DecimalScale(values), int64(0)
+	if scale == 0 {
+		return 0
+	}
+	for _, value := range values {
+		divisor = GCD(int64(math.Round(math.Abs(value)*scale)), divisor)
+	}
+	return float64(divisor) / scale
+}
+
+// Indices returns 0, 1, …, n−1.
+func Indices(n int) []int {
+	indices := make([]int, n)
+	for i := range indices {
+		indices[i] = i
+	}
+	return indices
+}

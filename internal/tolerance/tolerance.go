@@ -1,0 +1,43 @@
+// Package tolerance defines each numerical tolerance of Newel once.
+package tolerance
+
+import "math"
+
+const (
+	// Feasibility is how far a solution may lie outside a row or a bound. It is
+	// the default of HiGHS's MIP solver, whose solutions must pass our check.
+	Feasibility = 1e-6
+
+	// Integrality is how far an integer variable may lie from an integer.
+	Integrality = 1e-6
+
+	// Rounding is the relative error allowed for a sum of floating-point terms.
+	Rounding = 1e-9
+
+	// Optimality is the absolute gap below which a bound proves a solution optimal.
+	Optimality = 1e-6
+
+	// Convergence is the relative gap at which a master with an integer solution
+	// and no improving column counts as solved. Each block leaves an error of
+	// ReducedCost in the bound, so that gap cannot be brought down to Optimality.
+	Convergence = 1e-6
+
+	// ReducedCost is the gain below which a column does not improve the master.
+	// It is ten times Dual, so a column in the master is never priced out again.
+	ReducedCost = 1e-6
+
+	// Dual is the dual feasibility tolerance of the LP solver.
+	Dual = 1e-7
+
+	// Zero is the size below which a value from the LP solver is noise.
+	Zero = 1e-9
+
+	// Infinity is the size from which a bound in a file means "no bound".
+	Infinity = 1e20
+)
+
+// Fractionality returns the distance from x to the nearest integer.
+func Fractionality(x float64) float64 { return math.Abs(x - math.Round(x)) }
+
+// Integral reports whether x is an integer within Integrality.
+func Integral(x float64) bool { return Fractionality(x) <= Integrality }

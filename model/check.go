@@ -1,0 +1,59 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/newel-solver/newel/internal/tolerance"
+)
+
+// Check returns nil if x is a feasible solution, and otherwise an error with
+// one line for each violated bound, integrality condition and row.
+//
+// Bounds, integrality and rows hold to 1e-6. A row is allowed a further 1e-9 of
+// its terms that are not whole numbers, so integer data is checked exactly
+// however large it is, up to 2⁵³.
+func (m *Model) Check(x []float64) error {
+	if len(x) != len(m.Variables) {
+		return fmt.Errorf("the solution has %d values for %d variables", len(x), len(m.Variables))
+	}
+	var violations []error
+	for j, v := range m.Variables {
+		cause := outside(x[j], v.Lower, v.Upper, tolerance.Feasibility)
+		if cause == "" && v.Integer && !tolerance.Integral(x[j]) {
+			cause = fmt.Sprintf("%v is not an integer", x[j])
+		}
+		if cause != "" {
+			violations = append(violations, fmt.Errorf("variable %s: %s", m.VariableName(j), cause))
+		}
+	}
+	for i := range m.Rows {
+		row := &m.Rows[i]
+		activity, inexact := 0.0, 0.0
+		for k, j := range row.Variables {
+			term := row.Coefficients[k] * x[j]
+			activity += term
+			if term != math.Trunc(term) {
+				inexact += math.Abs(term)
+			}
+		}
+		if cause := outside(activity, row.Lower, row.Upper, tolerance.Feasibility+tolerance.Rounding*inexact); cause != "" {
+			violations = append(violations, fmt.Errorf("row %s: %s", m.RowName(i), cause))
+		}
+	}
+	return errors.Join(violations...)
+}
+
+// outside says how value misses [lower, upper], or returns "".
+func outside(value, lower, upper, allowance float64) string {
+	switch {
+	case !finite(value):
+		return fmt.Sprintf("%v is not a finite number", value)
+	case lower-value > allowance:
+		return fmt.Sprintf("%v is below the lower bound %v", value, lower)
+	case value-upper > allowance:
+		return fmt.Sprintf("%v is above the upper bound %v", value, upper)
+	}
+	return ""
+}
