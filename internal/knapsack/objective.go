@@ -1,0 +1,127 @@
+package knapsack
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/chain"
+	"github.com/newel-solver/newel/internal/matrix"
+)
+
+// Pattern costs Cost when a side's shared variables have exactly these values.
+type Pattern struct {
+	Values []bool
+	Cost   float64
+}
+
+// Objective is a cost to minimize, restated as whole profits to maximize:
+//
+//	cost = constant − unit·profit.
+type Objective struct {
+	chain.Objective
+	form           *Form
+	base           []float64
+	constant, unit float64
+}
+
+// Objective restates costs, which are exact if they are decimals of a common size.
+func (f *Form) Objective(costs []float64, patterns [chain.Sides][]Pattern) *Objective {
+	o := &Objective{form: f, base: slices.Clone(f.base)}
+	for _, j := range f.loose {
+		if costs[j] < 0 {
+			o.base[j] = f.upper[j]
+		}
+	}
+	for j, value := range o.base {
+		o.constant += costs[j] * value
+	}
+	profits := make([]float64, len(f.parts))
+	for i, p := range f.parts {
+		profits[i] = -costs[p.variable] * p.multiple
+	}
+	for side := range patterns {
+		for _, pattern := range patterns[side] {
+			if taken, possible := f.project(side, pattern.Values); possible {
+				o.Patterns[side] = append(o.Patterns[side], chain.Pattern{Taken: taken})
+				profits = append(profits, -pattern.Cost)
+			}
+		}
+	}
+
+	whole := o.scale(profits)
+	o.Profit, whole = whole[:len(f.parts)], whole[len(f.parts):]
+	for side := range o.Patterns {
+		for k := range o.Patterns[side] {
+			o.Patterns[side][k].Bonus, whole = whole[0], whole[1:]
+		}
+	}
+	return o
+}
+
+// project restates a pattern on the items, unless it contradicts a variable that cannot move.
+func (f *Form) project(side int, values []bool) (taken []bool, possible bool) {
+	for k, j := range f.shared[side] {
+		moved := values[k] != (f.base[j] == 1)
+		if f.firstItem[j] < f.firstItem[j+1] {
+			taken = append(taken, moved)
+		} else if moved {
+			return nil, false
+		}
+	}
+	return taken, true
+}
+
+// scale chooses the unit. Inexact profits are rounded up, so bounds stay valid.
+func (o *Objective) scale(profits []float64) []int64 {
+	total := 0.0
+	for _, profit := range profits {
+		total += math.Abs(profit)
+	}
+	round := math.Round
+	if o.unit = matrix.Step(profits); o.unit == 0 || total/o.unit > chain.MaxMagnitude/2 {
+		o.unit, round = math.Ldexp(1, math.Ilogb(max(total, 1e-100))-51), math.Ceil
+	}
+	whole := make([]int64, len(profits))
+	for i, profit := range profits {
+		whole[i] = int64(round(profit / o.unit))
+	}
+	return whole
+}
+
+// Cost returns a lower bound on the cost of the solutions with at most this profit.
+func (o *Objective) Cost(profit int64) float64 { return o.constant - o.unit*float64(profit) }
+
+// Cutoff returns the greatest profit whose Cost is at least cost.
+func (o *Objective) Cutoff(cost float64) int64 {
+	return int64(min(max(math.Floor((o.constant-cost)/o.unit), chain.NoCutoff), chain.MaxMagnitude))
+}
+
+// Values returns the model's variables for a choice of items.
+func (o *Objective) Values(taken []bool) []float64 {
+	x := slices.Clone(o.base)
+	for i, p := range o.form.parts {
+		if taken[i] {
+			x[p.variable] += p.multiple
+		}
+	}
+	return x
+}
+
+// Start returns near-optimal duals of the LP relaxation, by row of the model,
+// and the solution of a beam search that they guide.
+func (o *Objective) Start(ctx context.Context, rows, beamWidth int) (duals, x []float64) {
+	profits := make([]float64, len(o.Profit))
+	for i, profit := range o.Profit {
+		profits[i] = float64(profit)
+	}
+	prices := chain.Duals(ctx, &o.form.Problem, profits)
+	duals = make([]float64, rows)
+	for t, s := range o.form.rows {
+		duals[s.row] = -s.sign * s.scale * o.unit * prices[t]
+	}
+	if solutions := chain.BeamSearch(ctx, &o.form.Problem, &o.Objective, prices, beamWidth); len(solutions) > 0 {
+		x = o.Values(solutions[0].Taken)
+	}
+	return duals, x
+}

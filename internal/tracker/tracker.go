@@ -1,0 +1,184 @@
+// Package tracker keeps the state of one solve that every engine shares: the
+// best solution, the proven bound and the counters. It takes no solution that
+// it has not checked against the model.
+package tracker
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/model"
+)
+
+// An engine returns nil when it has searched everything, or one of these, or
+// the error of its context.
+var (
+	ErrNodeLimit   = errors.New("node limit reached")
+	ErrMemoryLimit = errors.New("memory limit reached")
+	// ErrUnbounded says that the model is unbounded unless it is infeasible.
+	ErrUnbounded = errors.New("the relaxation is unbounded")
+)
+
+// Stats count an engine's work.
+type Stats struct {
+	Nodes, Blocks, Iterations, Columns, CutRounds, Cuts int
+	RootBoundBeforeCuts, RootBound                      float64 // −∞ until known
+}
+
+// State is a snapshot of a solve, which minimizes.
+type State struct {
+	Solution  []float64 // nil until one is known; never changed afterwards
+	Objective float64   // +∞ without a solution
+	Bound     float64   // at most Objective; +∞ once the model is proven infeasible
+	Stats
+}
+
+// Tracker is safe for concurrent use.
+type Tracker struct {
+	model    *model.Model
+	step     float64 // objective values differ by multiples of it, or 0
+	observer func(State)
+
+	mutex sync.Mutex
+	state State
+}
+
+// New returns a tracker that calls observer after each change, one call at a time.
+func New(m *model.Model, observer func(State)) *Tracker {
+	unknown := math.Inf(-1)
+	t := &Tracker{model: m, observer: observer, state: State{
+		Objective: math.Inf(1), Bound: unknown, Stats: Stats{RootBoundBeforeCuts: unknown, RootBound: unknown},
+	}}
+	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer && v.Cost != 0 }) {
+		t.step = matrix.Step(matrix.Costs(m))
+	}
+	return t
+}
+
+func (t *Tracker) change(apply func(*State) bool) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if !apply(&t.state) {
+		return
+	}
+	if t.state.Bound >= t.level() {
+		t.state.Bound = t.state.Objective
+	}
+	if t.observer != nil {
+		t.observer(t.state)
+	}
+}
+
+// Detach ends the calls of the observer and returns the state.
+func (t *Tracker) Detach() State {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.observer = nil
+	return t.state
+}
+
+// State returns a snapshot.
+func (t *Tracker) State() State {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.state
+}
+
+// Offer reports whether x, with its integers rounded, is feasible, and keeps it
+// if it is the best so far. Values beyond the model's variables are ignored.
+func (t *Tracker) Offer(x []float64) bool {
+	if x == nil {
+		return false
+	}
+	x = slices.Clone(x[:len(t.model.Variables)])
+	for j, v := range t.model.Variables {
+		if v.Integer {
+			x[j] = math.Round(x[j]) + 0 // turns −0 into 0
+		}
+	}
+	if t.model.Check(x) != nil {
+		return false
+	}
+	objective := t.model.Objective(x)
+	t.change(func(s *State) bool {
+		if objective >= s.Objective {
+			return false
+		}
+		s.Solution, s.Objective = x, objective
+		return true
+	})
+	return true
+}
+
+// Raise records a proven bound on the solutions that beat the best one.
+func (t *Tracker) Raise(bound float64) {
+	if t.step > 0 && !math.IsInf(bound, 0) {
+		steps := math.Ceil((bound - t.model.Offset - t.noise(bound)) / t.step)
+		bound = steps*t.step + t.model.Offset
+	}
+	t.change(func(s *State) bool {
+		if !(bound > s.Bound) {
+			return false
+		}
+		s.Bound = bound
+		return true
+	})
+}
+
+// Count changes the counters.
+func (t *Tracker) Count(update func(*Stats)) {
+	t.change(func(s *State) bool {
+		update(&s.Stats)
+		return true
+	})
+}
+
+// noise is the error allowed for a computed bound. It stays below a step, or a
+// large objective would hide a better solution.
+func (t *Tracker) noise(value float64) float64 {
+	noise := tolerance.Optimality + tolerance.Rounding*math.Abs(value-t.model.Offset)
+	if t.step > 0 {
+		return min(10*noise, t.step/2)
+	}
+	return noise
+}
+
+func (t *Tracker) level() float64 {
+	best := t.state.Objective
+	switch {
+	case t.state.Solution == nil:
+		return best
+	case t.step > 0:
+		return best - t.step + t.noise(best)
+	}
+	return best - t.noise(best)
+}
+
+// Level returns the bound from which no better solution is left.
+func (t *Tracker) Level() float64 {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	return t.level()
+}
+
+// Prunes reports whether a bound leaves no room for a better solution.
+func (t *Tracker) Prunes(bound float64) bool { return bound >= t.Level() }
+
+// Closes is Prunes for a bound that may be short by an error of its own. Where
+// the objective moves in steps, that error counts for a small part of one at most.
+func (t *Tracker) Closes(bound, allowed float64) bool {
+	if t.step > 0 {
+		allowed = min(allowed, t.step/1000)
+	}
+	return t.Prunes(bound + allowed)
+}
+
+// Proven reports whether the best solution is optimal, or the model infeasible.
+func (t *Tracker) Proven() bool {
+	state := t.State()
+	return state.Bound >= state.Objective
+}
