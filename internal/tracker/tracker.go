@@ -81,6 +81,9 @@ func (t *Tracker) Detach() State {
 	return t.state
 }
 
+// Variables returns the number of the model's variables.
+func (t *Tracker) Variables() int { return len(t.model.Variables) }
+
 // State returns a snapshot.
 func (t *Tracker) State() State {
 	t.mutex.Lock()

@@ -193,8 +193,8 @@ func FromInstance(in *tkp.Instance) *Sheet {
 	return s
 }
 
-// asText puts an apostrophe before what a spreadsheet would run as a formula.
-func asText(s string) string {
+// AsText puts an apostrophe before what a spreadsheet would run as a formula.
+func AsText(s string) string {
 	if _, numeric := text.Number([]byte(s)); s != "" && !numeric && strings.ContainsRune("=+-@\t\r", rune(s[0])) {
 		return "'" + s
 	}
@@ -213,7 +213,7 @@ func (s *Sheet) WriteChosen(out io.Writer, x []float64, delimiter rune) error {
 	for i, item := range s.Instance.Items {
 		if label := s.Labels[i]; x[i] > 0.5 {
 			records = append(records, []string{
-				strconv.Itoa(i + 1), asText(label.Name), text.Format(item.Profit), text.Format(item.Weight), asText(label.Start), asText(label.End),
+				strconv.Itoa(i + 1), AsText(label.Name), text.Format(item.Profit), text.Format(item.Weight), AsText(label.Start), AsText(label.End),
 			})
 		}
 	}

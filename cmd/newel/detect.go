@@ -1,0 +1,78 @@
+package main
+
+import (
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/readers/dec"
+	"github.com/newel-solver/newel/internal/report"
+	"github.com/newel-solver/newel/internal/solve"
+)
+
+type detectCommand struct {
+	inputFlags
+	structureFlags
+	write, plot string
+	json        bool
+}
+
+func newDetect() *cobra.Command {
+	c := &detectCommand{}
+	command := &cobra.Command{
+		Use:     "detect FILE",
+		Short:   "Show the structure of a model",
+		Example: "  newel detect model.mps --write model.dec --plot model.png",
+		Args:    cobra.ExactArgs(1), RunE: action(c.run),
+	}
+	flags := command.Flags()
+	flags.StringVar(&c.write, "write", "", "write the best decomposition to this .dec `file`")
+	flags.StringVar(&c.plot, "plot", "", "draw the matrix before and after in this .svg or .png `file`")
+	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
+	c.structureFlags.register(command)
+	c.inputFlags.register(command)
+	return command
+}
+
+func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
+	ctx := command.Context()
+	if err := c.validate(command); err != nil {
+		return err
+	}
+	format, err := report.PictureFormat(c.plot)
+	if c.plot != "" && err != nil {
+		return usage{err}
+	}
+	if err := probeOutputs(arguments, c.write, c.plot); err != nil {
+		return err
+	}
+	input, err := c.read(ctx, arguments[0])
+	if err == nil {
+		err = c.readBlocks(ctx, input.Model, c.options)
+	}
+	if err != nil {
+		return err
+	}
+	m := solve.Normalize(input.Model)
+	candidates, err := c.config.Decompose(ctx, detect.Analyze(ctx, m))
+	if err != nil {
+		return err
+	}
+	best := candidates[0].Decomposition
+	if c.write != "" {
+		err = readers.WriteFile(c.write, func(out io.Writer) error { return dec.Write(out, m, best) })
+	}
+	if c.plot != "" && err == nil {
+		err = readers.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, best) })
+	}
+	if structure := report.NewStructure(input.Model, m, candidates); err != nil {
+		return err
+	} else if c.json {
+		return printJSON(structure)
+	} else {
+		return structure.Write(os.Stdout)
+	}
+}

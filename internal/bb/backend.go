@@ -1,0 +1,65 @@
+package bb
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// Backend makes a whole back end of an LP solver, with branch-and-bound for the MIPs.
+type Backend struct {
+	Label string
+	New   func() lp.LP
+}
+
+// Name implements lp.Backend.
+func (b Backend) Name() string { return b.Label }
+
+// NewLP implements lp.Backend.
+func (b Backend) NewLP() lp.LP { return b.New() }
+
+// SolveMIP implements lp.Backend.
+func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	if options.Time > 0 {
+		defer time.AfterFunc(options.Time, stop).Stop()
+	}
+	best, solutions := math.Inf(1), 0
+	t := tracker.New(m, func(state tracker.State) {
+		if options.OnBound != nil {
+			options.OnBound(state.Bound, state.Nodes)
+		}
+		if state.Objective >= best {
+			return
+		}
+		if best, solutions = state.Objective, solutions+1; options.OnSolution != nil {
+			options.OnSolution(state.Solution)
+		}
+		if solutions == options.Solutions {
+			stop()
+		}
+	})
+	t.Offer(options.Start)
+	// Without cuts and presolve, a node does far less than one of a full MIP solver.
+	const nodesPerNode = 10
+	err := Solve(ctx, m, b, t, nodesPerNode*options.Nodes)
+	state := t.State()
+	result := lp.MIPResult{Solution: state.Solution, Bound: state.Bound, Nodes: state.Nodes}
+	switch {
+	case errors.Is(err, tracker.ErrUnbounded):
+		result.Status = lp.Unbounded
+	case errors.Is(err, tracker.ErrNodeLimit) || err != nil && ctx.Err() != nil:
+		result.Status = lp.Stopped
+	case err != nil:
+		return lp.MIPResult{}, err
+	case state.Solution == nil:
+		result.Status = lp.Infeasible
+	}
+	return result, nil
+}

@@ -1,0 +1,155 @@
+// Package bb is plain LP branch-and-bound, the baseline for the other methods:
+// warm-started dual simplex, pseudo-costs, and neither cuts nor presolve.
+package bb
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/model"
+)
+
+type node struct {
+	branch   *tree.Branch
+	start    *vertex // the parent's
+	up       int     // 1 if the branch rounded its variable up
+	distance float64 // by which it moved
+}
+
+type vertex struct {
+	basis     lp.Basis
+	objective float64
+}
+
+// pseudoCost averages the rise of the bound for each unit that a branch moved a variable.
+type pseudoCost struct{ sum, count float64 }
+
+func (p pseudoCost) mean(fallback float64) float64 {
+	if p.count == 0 {
+		return fallback
+	}
+	return p.sum / p.count
+}
+
+type engine struct {
+	ctx     context.Context
+	model   *model.Model
+	backend lp.Backend
+	tracker *tracker.Tracker
+	program lp.LP
+	current *vertex // where program stands
+
+	lower, upper         []float64 // as program has them
+	nextLower, nextUpper []float64
+	pseudoCosts          [][2]pseudoCost
+	average              [2]pseudoCost
+}
+
+// Solve minimizes a model whose integer variables have integer bounds.
+func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int) error {
+	e := &engine{
+		ctx: ctx, model: m, backend: backend, tracker: t,
+		program: lp.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
+	}
+	defer e.program.Close()
+	e.lower, e.upper = matrix.Bounds(m)
+	e.nextLower, e.nextUpper = matrix.Bounds(m)
+	return tree.Search(ctx, t, nodeLimit, node{}, e.expand)
+}
+
+// moveTo gives the LP the bounds of a node and the basis of its parent.
+func (e *engine) moveTo(n node) {
+	n.branch.Bounds(e.model, e.nextLower, e.nextUpper)
+	var changed []int
+	var lower, upper []float64
+	for j := range e.lower {
+		if e.lower[j] != e.nextLower[j] || e.upper[j] != e.nextUpper[j] {
+			e.lower[j], e.upper[j] = e.nextLower[j], e.nextUpper[j]
+			changed, lower, upper = append(changed, j), append(lower, e.lower[j]), append(upper, e.upper[j])
+		}
+	}
+	e.program.SetBounds(changed, lower, upper)
+	if n.start != e.current {
+		e.program.SetBasis(n.start.basis)
+	}
+	e.current = nil
+}
+
+func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
+	n := at.Data
+	e.moveTo(n)
+	switch status, err := e.program.Solve(e.ctx, lp.Dual); {
+	case err != nil || status == lp.Infeasible:
+		return nil, err
+	case status == lp.Unbounded:
+		return nil, tracker.ErrUnbounded
+	}
+	solution := e.program.Solution()
+	objective := solution.Objective + e.model.Offset
+	if at.Depth == 0 {
+		e.tracker.Count(func(s *tracker.Stats) { s.RootBoundBeforeCuts, s.RootBound = objective, objective })
+	} else if n.distance > tolerance.Integrality {
+		rise := max(objective-n.start.objective, 0) / n.distance
+		for _, p := range []*pseudoCost{&e.pseudoCosts[n.branch.Variable][n.up], &e.average[n.up]} {
+			p.sum, p.count = p.sum+rise, p.count+1
+		}
+	}
+	if raise(objective); e.tracker.Prunes(objective) {
+		return nil, nil
+	}
+
+	x := solution.Values
+	j := e.choose(x, tolerance.Integrality)
+	if j < 0 {
+		feasible := e.tracker.Offer(lp.Polish(e.ctx, e.backend, e.model, x))
+		if e.tracker.Prunes(objective) {
+			return nil, nil
+		}
+		// Rounding has changed the solution's worth, so its last small fractions matter.
+		if j = e.choose(x, 0); j < 0 && feasible {
+			return nil, nil
+		} else if j < 0 {
+			return nil, cause(e.ctx)
+		}
+	}
+	e.current = &vertex{e.program.Basis(), objective}
+	down, up := n.branch.Split(j, x[j])
+	fraction := x[j] - math.Floor(x[j])
+	children := []node{{up, e.current, 1, 1 - fraction}, {down, e.current, 0, fraction}}
+	// Rounding up fixes more in most models, so a dive leans that way.
+	if fraction < 0.3 {
+		children[0], children[1] = children[1], children[0]
+	}
+	return children, nil
+}
+
+func cause(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return fmt.Errorf("%w: an LP solution does not satisfy the model", lp.ErrNumerical)
+}
+
+// choose returns the fractional variable with the greatest product of expected rises, or −1.
+func (e *engine) choose(x []float64, threshold float64) int {
+	const leastRise = 1e-6
+	best, bestScore := -1, 0.0
+	downMean, upMean := e.average[0].mean(1), e.average[1].mean(1)
+	for j, value := range x {
+		if !e.model.Variables[j].Integer || tolerance.Fractionality(value) <= threshold || value < e.lower[j] || value > e.upper[j] {
+			continue
+		}
+		fraction := value - math.Floor(value)
+		score := max(e.pseudoCosts[j][0].mean(downMean), leastRise) * fraction * max(e.pseudoCosts[j][1].mean(upMean), leastRise) * (1 - fraction)
+		if best < 0 || score > bestScore {
+			best, bestScore = j, score
+		}
+	}
+	return best
+}

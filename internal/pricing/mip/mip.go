@@ -1,0 +1,157 @@
+// Package mip prices any block with the back end's MIP solver.
+package mip
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/model"
+)
+
+// Pricer states each pricing problem as a MIP of its own.
+type Pricer struct {
+	block   *pricing.Block
+	backend lp.Backend
+	seed    uint64
+}
+
+// New returns the pricer of a block.
+func New(block *pricing.Block, backend lp.Backend, seed uint64) *Pricer {
+	return &Pricer{block, backend, seed}
+}
+
+// Price explores ten times as many nodes with each effort. On unbounded integers
+// branch-and-bound may never end, so there it stops early and leaves the
+// master to branch, which bounds them.
+func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
+	const firstNodes, unlimitedFrom = 100, 5
+	m, size := p.problem(request), len(request.Costs)
+	if ray, err := p.improvingRay(ctx, m); ray != nil || err != nil {
+		return pricing.Result{Ray: ray[:min(size, len(ray))], Bound: math.Inf(-1)}, err
+	}
+	var found [][]float64
+	options := lp.MIPOptions{Seed: p.seed, Small: true, OnSolution: func(x []float64) { found = append(found, x) }}
+	if request.Effort > 0 && hasUnboundedInteger(m) {
+		options.Nodes = 10 * firstNodes
+	} else if request.Effort < unlimitedFrom {
+		options.Nodes = firstNodes * int(math.Pow10(request.Effort))
+	}
+	solved, err := p.backend.SolveMIP(ctx, m, options)
+	if err != nil {
+		return pricing.Result{}, err
+	}
+	if solved.Status == lp.Unbounded {
+		// No ray improves, so the solver's "unbounded or infeasible" means the latter, if its numbers hold.
+		return p.confirmInfeasible(ctx, m)
+	}
+	if last := len(found) - 1; solved.Solution != nil && (last < 0 || !slices.Equal(found[last], solved.Solution)) {
+		found = append(found, solved.Solution)
+	}
+	result := pricing.Result{Bound: solved.Bound}
+	for _, x := range slices.Backward(found) {
+		if len(result.Points) < request.Columns && m.Objective(x) < request.Cutoff {
+			if x = lp.Polish(ctx, p.backend, m, x); x != nil {
+				result.Points = append(result.Points, x[:size])
+			}
+		}
+	}
+	return result, nil
+}
+
+func hasUnboundedInteger(m *model.Model) bool {
+	lower, upper := decomposition.ImpliedBounds(m)
+	for j, v := range m.Variables {
+		if v.Integer && math.IsInf(upper[j]-lower[j], 1) {
+			return true
+		}
+	}
+	return false
+}
+
+// problem adds a binary y for each pattern, with ones α and zeros β, and the rows
+//
+//	Σ_α x + Σ_β (1 − x) ≥ (|α| + |β|) y        (51)
+//	Σ_α x + Σ_β (1 − x) ≤ |α| + |β| − 1 + y    (52)
+//
+// of Clausen, Lusby and Ropke. The sign of y's cost makes one of the two redundant.
+func (p *Pricer) problem(request *pricing.Request) *model.Model {
+	m := &model.Model{Variables: slices.Clone(p.block.Model.Variables), Rows: slices.Clone(p.block.Model.Rows)}
+	for j := range m.Variables {
+		v := &m.Variables[j]
+		v.Cost, v.Lower, v.Upper = request.Costs[j], request.Lower[j], request.Upper[j]
+	}
+	for k, patterns := range request.Patterns {
+		shared := p.block.Neighbours[k].Variables
+		for _, pattern := range patterns {
+			row := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1), Variables: append(slices.Clone(shared), len(m.Variables))}
+			size, zeros := float64(len(shared)), 0.0
+			for _, one := range pattern.Values {
+				if one {
+					row.Coefficients = append(row.Coefficients, 1)
+				} else {
+					row.Coefficients = append(row.Coefficients, -1)
+					zeros++
+				}
+			}
+			if pattern.Cost < 0 {
+				row.Coefficients, row.Lower = append(row.Coefficients, -size), -zeros
+			} else {
+				row.Coefficients, row.Upper = append(row.Coefficients, -1), size-1-zeros
+			}
+			m.Variables = append(m.Variables, model.Variable{Cost: pattern.Cost, Upper: 1, Integer: true})
+			m.Rows = append(m.Rows, row)
+		}
+	}
+	return m
+}
+
+// improvingRay minimizes the cost over the recession cone, cut to the unit box.
+// With rational data the integer hull has the same cone as the relaxation.
+func (p *Pricer) improvingRay(ctx context.Context, m *model.Model) ([]float64, error) {
+	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool {
+		return v.Cost > 0 && math.IsInf(v.Lower, -1) || v.Cost < 0 && math.IsInf(v.Upper, 1)
+	}) {
+		return nil, nil
+	}
+	recede := func(bound, unbounded float64) float64 {
+		if math.IsInf(bound, 0) {
+			return unbounded
+		}
+		return 0
+	}
+	cone := &model.Model{Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
+	for j, v := range m.Variables {
+		cone.Variables[j].Lower, cone.Variables[j].Upper = recede(v.Lower, -1), recede(v.Upper, 1)
+	}
+	for i, row := range m.Rows {
+		cone.Rows[i].Lower, cone.Rows[i].Upper = recede(row.Lower, row.Lower), recede(row.Upper, row.Upper)
+	}
+	program := lp.Relaxation(p.backend, cone)
+	defer program.Close()
+	if status, err := program.Solve(ctx, lp.Dual); err != nil || status != lp.Optimal {
+		return nil, err
+	}
+	if solution := program.Solution(); solution.Objective < -tolerance.ReducedCost {
+		return solution.Values, nil
+	}
+	return nil, nil
+}
+
+func (p *Pricer) confirmInfeasible(ctx context.Context, m *model.Model) (pricing.Result, error) {
+	for j := range m.Variables {
+		m.Variables[j].Cost = 0
+	}
+	switch solved, err := p.backend.SolveMIP(ctx, m, lp.MIPOptions{Seed: p.seed}); {
+	case err != nil || solved.Status == lp.Stopped:
+		return pricing.Result{Bound: math.Inf(-1)}, err
+	case solved.Status == lp.Optimal:
+		return pricing.Result{}, fmt.Errorf("%w: block %d is unbounded along no clear ray", lp.ErrNumerical, p.block.Index+1)
+	}
+	return pricing.Result{Bound: math.Inf(1)}, nil
+}

@@ -1,0 +1,75 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/model"
+)
+
+// Candidate describes one decomposition.
+type Candidate struct {
+	Detector         string  `json:"detector"`
+	Score            float64 `json:"score"`
+	Blocks           int     `json:"blocks"`
+	CouplingRows     int     `json:"coupling_rows"`
+	LinkingVariables int     `json:"linking_variables"`
+	Chain            bool    `json:"chain"`
+	ChainFailure     *string `json:"chain_failure"`
+}
+
+// Structure is what "detect --json" prints: the best candidate, and all of them.
+type Structure struct {
+	Candidate
+	Rows       int         `json:"rows"`
+	Variables  int         `json:"variables"`
+	NonZeros   int         `json:"nonzeros"`
+	Candidates []Candidate `json:"candidates"`
+
+	description string
+	kinds       int // classes of identical blocks in the best candidate
+}
+
+// NewStructure describes the candidates of a normalized model, of which the first is the best.
+func NewStructure(original, normal *model.Model, candidates []detect.Candidate) Structure {
+	s := Structure{
+		Rows: len(normal.Rows), Variables: len(normal.Variables), NonZeros: normal.NonZeros(),
+		description: Describe(original), kinds: len(candidates[0].Classes(normal)),
+	}
+	for _, c := range candidates {
+		described := Candidate{c.Origin, math.Round(c.Score*1000) / 1000, len(c.Blocks), len(c.Coupling), c.Linking(), true, nil}
+		if err := c.Theorem(normal); err != nil {
+			described.Chain, described.ChainFailure = false, new(err.Error())
+		}
+		s.Candidates = append(s.Candidates, described)
+	}
+	s.Candidate = s.Candidates[0]
+	return s
+}
+
+// Write prints the structure for people.
+func (s Structure) Write(out io.Writer) error {
+	table := Table{Header: []string{"candidate", "score", "blocks", "coupling rows", "linking variables", "Theorem 1"}, Labels: 1}
+	for _, c := range s.Candidates {
+		table.Rows = append(table.Rows, []string{
+			c.Detector, fmt.Sprintf("%.3f", c.Score), strconv.Itoa(c.Blocks), strconv.Itoa(c.CouplingRows),
+			strconv.Itoa(c.LinkingVariables), map[bool]string{true: "holds", false: "fails"}[c.Chain],
+		})
+	}
+	fmt.Fprintf(out, "%s\n\n", s.description)
+	if err := table.Write(out); err != nil {
+		return err
+	}
+	verdict := "Theorem 1 holds: consistency cuts make the root integer, and no branching is needed."
+	if !s.Chain {
+		verdict = "Theorem 1: " + *s.ChainFailure + "."
+	}
+	if s.kinds < s.Blocks {
+		verdict += fmt.Sprintf("\nThe %d blocks are copies of %d, and each kind is priced once.", s.Blocks, s.kinds)
+	}
+	_, err := fmt.Fprintf(out, "\nBest: %s.\n%s\n", s.Detector, verdict)
+	return err
+}

@@ -1,0 +1,153 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/pricing"
+	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
+	"github.com/newel-solver/newel/internal/pricing/mip"
+	"github.com/newel-solver/newel/model"
+)
+
+// Decompose returns the decompositions that the configuration allows, the best first. There is at least one.
+func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.Candidate, error) {
+	m := s.Model
+	given := func(d *decomposition.Decomposition) ([]detect.Candidate, error) {
+		return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}, nil
+	}
+	detectors := c.Detectors
+	switch {
+	case c.Blocks != nil:
+		if err := decomposition.CheckBlocks(m, c.Blocks); err != nil {
+			return nil, err
+		}
+		return given(decomposition.New(m, "given blocks", c.Blocks))
+	case c.BlockSize > 0:
+		return given(decomposition.Consecutive(m, s.Order().Rows, c.BlockSize))
+	case detectors == nil && c.Detector == "auto":
+		detectors = detect.Defaults(c.BlockCount, c.Seed)
+	case detectors == nil:
+		all := []detect.Detector{detect.Chain{Blocks: c.BlockCount}, detect.Components{}, detect.Bordered{}, detect.Hypergraph{Blocks: c.BlockCount, Seed: c.Seed}}
+		detectors = slices.DeleteFunc(all, func(d detect.Detector) bool { return d.Name() != c.Detector })
+	}
+	candidates, err := detect.Run(ctx, s, detectors)
+	if err == nil && len(candidates) == 0 {
+		return given(decomposition.New(m, "no structure found", [][]int{matrix.Indices(len(m.Rows))}))
+	}
+	return candidates, err
+}
+
+// pricers returns the factory for the configured pricer.
+func (j *job) pricers(backend lp.Backend) pricing.Factory {
+	memory, suited := j.searchMemory()/int64(j.threads()), map[int]bool{}
+	return func(block *pricing.Block) (pricing.Pricer, error) {
+		if j.Pricer != "mip" {
+			pricer, err := chainpricer.New(block, memory)
+			if err == nil {
+				suited[block.Index] = true
+				return pricer, nil
+			}
+			// Branching can spoil a block that suited, which is no fault of the user's choice.
+			if j.Pricer == "chain" && !suited[block.Index] {
+				return nil, fmt.Errorf("the chain pricer needs knapsack rows, but %w", err)
+			}
+		}
+		return mip.New(block, backend, j.Seed), nil
+	}
+}
+
+// auto runs the method that is expected to be fastest.
+func (j *job) auto() error {
+	m := j.model
+	if j.Blocks != nil || j.BlockSize > 0 || j.BlockCount > 0 || j.Detectors != nil || j.Detector != "auto" || j.Pricer != "auto" {
+		candidates, err := j.Decompose(j.ctx, j.structure)
+		if err != nil {
+			return err
+		}
+		j.note("auto picks bcp: a decomposition or a pricer was asked for")
+		return j.bcp("bcp", candidates[0].Decomposition)
+	}
+	if len(m.Variables) > 0 && !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Integer }) {
+		return j.general("the model is a linear program")
+	}
+	if ordering := j.structure.Order(); j.isBand(ordering) {
+		if form, err := knapsack.Whole(m, ordering.Rows); err == nil || errors.Is(err, knapsack.ErrInfeasible) {
+			j.note("auto picks chain: the rows are knapsack rows in a band")
+			return j.chain(form, err)
+		}
+	}
+	candidates, err := detect.Run(j.ctx, j.structure, []detect.Detector{detect.Components{}, detect.Bordered{}})
+	if err != nil {
+		return err
+	}
+	if len(candidates) > 0 {
+		if reason := pays(m, candidates[0].Decomposition); reason != "" {
+			j.note("auto picks bcp: %s", reason)
+			return j.bcp("bcp", candidates[0].Decomposition)
+		}
+	}
+	return j.general("no structure was found that makes decomposition pay")
+}
+
+func (j *job) general(reason string) error {
+	backend, err := j.backend()
+	if err != nil {
+		return err
+	}
+	if _, ok := backend.(*highs.Library); !ok {
+		j.note("auto picks bb: %s", reason)
+		return j.bb()
+	}
+	j.note("auto picks highs: %s", reason)
+	return j.highs()
+}
+
+// isBand reports whether the chain search suits the rows, if they are knapsack
+// rows. It is poor where a variable has unrelated weights in many of them.
+func (j *job) isBand(ordering detect.Ordering) bool {
+	const mostFill, shortestChain = 2, 8 // in spans
+	m := j.model
+	if ordering.Exact && !slices.ContainsFunc(j.structure.Columns, varies) {
+		return true
+	}
+	return ordering.Span <= mostFill*m.NonZeros() && shortestChain*ordering.Span <= len(m.Rows)*len(m.Variables)
+}
+
+func varies(column matrix.Column) bool {
+	return slices.ContainsFunc(column.Coefficients, func(a float64) bool { return a != column.Coefficients[0] && a != -column.Coefficients[0] })
+}
+
+// pays says why branch-and-price should beat a general solver, or returns "".
+// That takes blocks which the chain search prices, under coupling rows that only
+// count, as in bin packing, cutting stock and generalized assignment.
+func pays(m *model.Model, d *decomposition.Decomposition) string {
+	const fewestBlocks = 4
+	if len(d.Blocks) < fewestBlocks || slices.ContainsFunc(d.BlocksOf, func(blocks []int) bool { return len(blocks) != 1 }) {
+		return ""
+	}
+	for _, i := range d.Coupling {
+		if row := m.Rows[i].Coefficients; len(row) > 0 && slices.Min(row) != slices.Max(row) {
+			return ""
+		}
+	}
+	classes := d.Classes(m)
+	for _, class := range classes {
+		block := d.BlockModel(m, class.Block)
+		if _, err := knapsack.Whole(block, matrix.Indices(len(block.Rows))); err != nil || len(block.Rows) > 1 || detect.UnitRow(&block.Rows[0]) {
+			return ""
+		}
+	}
+	if 2*len(classes) <= len(d.Blocks) {
+		return fmt.Sprintf("%d knapsack blocks are copies of %d", len(d.Blocks), len(classes))
+	}
+	return fmt.Sprintf("%d knapsack blocks share assignment rows", len(d.Blocks))
+}

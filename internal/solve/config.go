@@ -1,0 +1,100 @@
+// Package solve runs one solve from start to end: it turns the model into a
+// minimization, picks a method and a decomposition, enforces the limits, and
+// reports a verified result in the model's own sense.
+package solve
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/lp"
+)
+
+// The names that a Config takes.
+var (
+	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs"}
+	Pricers   = []string{"auto", "chain", "mip"}
+	Backends  = []string{"auto", "highs", "simplex"}
+	Detectors = []string{"auto", "chain", "components", "bordered", "hypergraph"}
+)
+
+// Config is everything that steers a solve. The time limit is the context's deadline.
+type Config struct {
+	Method, Pricer, Backend string
+
+	// The first of these that is set gives the decomposition.
+	Blocks     [][]int // the rows of each block
+	BlockSize  int
+	Detectors  []detect.Detector
+	Detector   string // one of Detectors
+	BlockCount int
+
+	NodeLimit int     // 0 means none
+	Memory    int64   // bytes of the whole process; 0 means no limit
+	Gap       float64 // relative
+	Threads   int     // 0 means all cores
+	Seed      uint64
+	Start     []float64
+	Plugins   Plugins
+	BCP       bcp.Settings // its limits, and whether it cuts, are set from the above
+
+	// The callbacks are called one at a time, and never after Solve has returned.
+	OnProgress func(Progress)
+	OnNote     func(message string) // a choice that was made, in one line
+	OnWarning  func(message string)
+}
+
+// Plugins are a caller's own parts. Each may be nil.
+type Plugins struct {
+	Backend lp.Backend
+}
+
+// DefaultConfig returns the configuration of a plain solve.
+func DefaultConfig() Config {
+	return Config{Method: "auto", Pricer: "auto", Backend: "auto", Detector: "auto", BCP: bcp.DefaultSettings()}
+}
+
+// Validate names the first setting that makes no sense.
+func (c *Config) Validate() error {
+	for _, choice := range []struct {
+		name, value string
+		allowed     []string
+	}{{"method", c.Method, Methods}, {"pricer", c.Pricer, Pricers}, {"lp", c.Backend, Backends}, {"detector", c.Detector, Detectors}} {
+		if !slices.Contains(choice.allowed, choice.value) {
+			return fmt.Errorf("%s must be one of %v, not %q", choice.name, choice.allowed, choice.value)
+		}
+	}
+	box := c.BCP.Stabilization
+	for _, amount := range []struct {
+		name  string
+		value float64
+	}{
+		{"block-size", float64(c.BlockSize)}, {"blocks", float64(c.BlockCount)}, {"node-limit", float64(c.NodeLimit)},
+		{"memory-limit", float64(c.Memory)}, {"gap", c.Gap}, {"threads", float64(c.Threads)}, {"cut-threshold", c.BCP.CutThreshold},
+		{"box-width", box.Width}, {"box-penalty", box.Penalty},
+	} {
+		if !(amount.value >= 0) || math.IsInf(amount.value, 1) {
+			return fmt.Errorf("%s must be 0 or more, not %v", amount.name, amount.value)
+		}
+	}
+	switch {
+	case !(box.Factor >= 0 && box.Factor < 1):
+		return fmt.Errorf("box-factor must be at least 0 and below 1, not %v", box.Factor)
+	case !(box.Floor > 0):
+		return fmt.Errorf("box-floor must be above 0, not %v", box.Floor)
+	case c.Detector == "hypergraph" && c.BlockCount == 0:
+		return fmt.Errorf("the %s detector needs a number of blocks", c.Detector)
+	}
+	return nil
+}
+
+func (c *Config) threads() int {
+	if c.Threads == 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return c.Threads
+}

@@ -1,0 +1,168 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// job is one normalized model on its way through a method.
+type job struct {
+	*session
+	ctx       context.Context
+	model     *model.Model
+	tracker   *tracker.Tracker
+	structure *detect.Structure
+}
+
+func (s *session) run(ctx context.Context, m *model.Model, t *tracker.Tracker) error {
+	if hasCrossedBounds(m) {
+		t.Raise(math.Inf(1))
+		return nil
+	}
+	j := &job{s, ctx, m, t, detect.Analyze(ctx, m)}
+	switch s.Method {
+	case "auto":
+		return j.auto()
+	case "chain":
+		form, err := knapsack.Whole(m, j.structure.Order().Rows)
+		return j.chain(form, err)
+	case "highs":
+		return j.highs()
+	case "bb":
+		return j.bb()
+	}
+	d, err := s.Decompose(ctx, j.structure)
+	if err != nil {
+		return err
+	}
+	return j.bcp(s.Method, d[0].Decomposition)
+}
+
+func (j *job) begin(method string) { j.update(func(r *Result) { r.Method = method }) }
+
+// backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
+func (j *job) backend() (backend lp.Backend, err error) {
+	backend = bb.Backend{Label: "simplex", New: func() lp.LP { return simplex.New() }}
+	if j.Plugins.Backend != nil {
+		backend = j.Plugins.Backend
+	} else if j.Backend != "simplex" {
+		switch library, err := highs.Load(); {
+		case err == nil:
+			backend = library
+		case j.Backend == "highs" || !errors.Is(err, highs.ErrMissing):
+			return nil, err
+		default:
+			j.missing.Do(func() {
+				j.tell(j.OnWarning, "HiGHS was not found, so the slower embedded simplex and branch-and-bound stand in; 'newel highs install' provides it")
+			})
+		}
+	}
+	j.update(func(r *Result) { r.Backend = backend.Name() })
+	return backend, nil
+}
+
+// chain takes what knapsack.Whole returned.
+func (j *job) chain(form *knapsack.Form, err error) error {
+	j.begin("chain")
+	if errors.Is(err, knapsack.ErrInfeasible) {
+		j.tracker.Raise(math.Inf(1))
+		return nil
+	} else if err != nil {
+		return fmt.Errorf("the chain method needs a band of knapsack rows, but %w", err)
+	}
+	return form.Solve(j.ctx, j.model, j.tracker, j.threads(), j.searchMemory())
+}
+
+// searchMemory leaves room for the model and for garbage.
+func (j *job) searchMemory() int64 {
+	if j.Memory == 0 {
+		return 0
+	}
+	return max((j.Memory-residentBytes())/2, 1<<20)
+}
+
+func (j *job) bb() error {
+	j.begin("bb")
+	backend, err := j.backend()
+	if err != nil {
+		return err
+	}
+	return bb.Solve(j.ctx, j.model, backend, j.tracker, j.NodeLimit)
+}
+
+func (j *job) bcp(method string, d *decomposition.Decomposition) error {
+	j.update(func(r *Result) { r.Method, r.Decomposition = method, d })
+	backend, err := j.backend()
+	if err != nil {
+		return err
+	}
+	j.note("%s: %d blocks, %d coupling rows, %d linking variables", d.Origin, len(d.Blocks), len(d.Coupling), d.Linking())
+	settings := j.BCP
+	settings.Cuts, settings.NodeLimit, settings.Threads, settings.Seed = method == "bcp", j.NodeLimit, j.threads(), j.Seed
+	// Who runs without cuts, or for one node, is after the root's bound.
+	settings.FullRoot = !settings.Cuts || j.NodeLimit == 1
+	return bcp.Solve(j.ctx, bcp.Problem{Model: j.model, Decomposition: d, Backend: backend, Pricer: j.pricers(backend)}, settings, j.tracker)
+}
+
+func (j *job) highs() error {
+	j.begin("highs")
+	library, err := highs.Load()
+	if err != nil {
+		return err
+	}
+	j.update(func(r *Result) { r.Backend = library.Name() })
+	t, nodes := j.tracker, 0
+	// HiGHS's bound may rest on a solution that fails our check, so it counts only while all have passed.
+	trusted := true
+	result, err := library.SolveMIP(j.ctx, j.model, lp.MIPOptions{
+		Nodes: j.NodeLimit, Threads: j.threads(), Seed: j.Seed, Start: t.State().Solution,
+		OnSolution: func(x []float64) { trusted = t.Offer(x) },
+		OnBound: func(bound float64, count int) {
+			if trusted && !math.IsInf(bound, 0) {
+				t.Raise(bound)
+			}
+			if count != nodes {
+				nodes = count
+				t.Count(func(s *tracker.Stats) { s.Nodes = count })
+			}
+		},
+	})
+	if err != nil {
+		return err
+	}
+	t.Count(func(s *tracker.Stats) { s.Nodes = result.Nodes })
+	if result.Solution != nil && !t.Offer(result.Solution) {
+		t.Offer(lp.Polish(j.ctx, library, j.model, result.Solution))
+	}
+	if result.Status == lp.Unbounded {
+		return tracker.ErrUnbounded
+	}
+	if result.Status == lp.Infeasible && t.State().Solution != nil {
+		return fmt.Errorf("%w: HiGHS calls a model infeasible that has a solution", lp.ErrNumerical)
+	}
+	switch t.Raise(result.Bound); {
+	case result.Status == lp.Stopped && j.NodeLimit > 0 && result.Nodes >= j.NodeLimit:
+		return tracker.ErrNodeLimit
+	case result.Status == lp.Stopped:
+		<-j.ctx.Done()
+		return j.ctx.Err()
+	case result.Status == lp.Optimal && !t.Closes(result.Bound, tolerance.Convergence*math.Abs(result.Bound-j.model.Offset)):
+		return fmt.Errorf("%w: the solution that HiGHS calls optimal fails the model", lp.ErrNumerical)
+	}
+	t.Raise(math.Inf(1))
+	return nil
+}

@@ -1,0 +1,175 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"sync"
+	"time"
+
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+var errGapLimit = errors.New("gap limit reached")
+
+// grace is how long an engine gets to stop. HiGHS can ignore an interrupt for
+// seconds; it is then left to stop by itself while the result goes out.
+const grace = 150 * time.Millisecond
+
+// session is one call of Solve.
+type session struct {
+	Config
+	sign    float64
+	began   time.Time
+	missing sync.Once // warns that HiGHS is
+
+	mutex    sync.Mutex // guards the callbacks and what follows
+	result   Result
+	finished bool
+}
+
+// Solve solves a model. When ctx ends, the result has the best solution and a valid bound.
+func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) {
+	if err := errors.Join(config.Validate(), m.Validate()); err != nil {
+		return nil, err
+	}
+	s := &session{Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	if config.Memory > 0 {
+		go WatchMemory(ctx, config.Memory, cancel)
+	}
+	normal := Normalize(m)
+	t := tracker.New(normal, func(state tracker.State) {
+		p := s.progress(state)
+		if s.OnProgress != nil {
+			s.update(func(*Result) { s.OnProgress(p) })
+		}
+		if s.Gap > 0 && p.Gap() <= s.Gap {
+			cancel(errGapLimit)
+		}
+	})
+	if config.Start != nil {
+		if err := m.Check(config.Start); err != nil {
+			return nil, fmt.Errorf("the starting solution is not feasible:\n%w", err)
+		}
+		t.Offer(config.Start)
+	}
+
+	done := make(chan error, 1)
+	go func() { done <- s.runSafely(ctx, normal, t) }()
+	var err error
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		select {
+		case err = <-done:
+		case <-time.After(grace):
+			err = ctx.Err()
+		}
+	}
+	if err != nil && ctx.Err() != nil && !errors.Is(err, tracker.ErrUnbounded) {
+		err = context.Cause(ctx)
+	}
+	return s.finish(ctx, m, t.Detach(), err)
+}
+
+// update runs a function that reads or changes the result, unless the solve is over.
+func (s *session) update(change func(*Result)) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if !s.finished {
+		change(&s.result)
+	}
+}
+
+func (s *session) note(format string, arguments ...any) {
+	s.tell(s.OnNote, fmt.Sprintf(format, arguments...))
+}
+
+func (s *session) tell(callback func(string), message string) {
+	if callback != nil {
+		s.update(func(*Result) { callback(message) })
+	}
+}
+
+// runSafely turns a panic into an error, since on this goroutine no caller could recover it.
+// It returns tracker.ErrUnbounded only for a model that has a solution.
+func (s *session) runSafely(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	if err = s.run(ctx, m, t); !errors.Is(err, tracker.ErrUnbounded) || t.State().Solution != nil {
+		return err
+	}
+	plain := withoutObjective(m)
+	witness := tracker.New(plain, nil)
+	switch err = s.run(ctx, plain, witness); {
+	case witness.State().Solution != nil:
+		return tracker.ErrUnbounded
+	case err == nil:
+		t.Raise(math.Inf(1))
+	case errors.Is(err, tracker.ErrUnbounded):
+		return fmt.Errorf("%w: it is unclear whether the model is infeasible or unbounded", lp.ErrNumerical)
+	}
+	return err
+}
+
+func (s *session) finish(ctx context.Context, m *model.Model, state tracker.State, err error) (*Result, error) {
+	var result Result
+	s.update(func(r *Result) { result, s.finished = *r, true })
+	switch proven := state.Bound >= state.Objective; {
+	case errors.Is(err, tracker.ErrUnbounded):
+		result.Status, state.Solution, state.Objective = Unbounded, nil, math.Inf(-1)
+	case proven && state.Solution != nil:
+		result.Status = Optimal
+	case proven:
+		result.Status = Infeasible
+	case err == nil:
+		return nil, errors.New("internal error: the search ended without a proof")
+	case errors.Is(err, tracker.ErrNodeLimit):
+		result.Status = NodeLimit
+	default:
+		if result.Status = StatusOf(ctx, err); result.Status == "" {
+			return nil, err
+		}
+	}
+	result.Progress = s.progress(state)
+	if result.Solution != nil {
+		if err := m.Check(result.Solution); err != nil {
+			return nil, fmt.Errorf("%w: the solution fails the model:\n%w", lp.ErrNumerical, err)
+		}
+	}
+	return &result, nil
+}
+
+// StatusOf returns the status for an error that is a limit or the end of ctx, and otherwise "".
+func StatusOf(ctx context.Context, err error) Status {
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		err = context.Cause(ctx)
+	}
+	switch {
+	case errors.Is(err, errGapLimit):
+		return GapLimit
+	case errors.Is(err, tracker.ErrMemoryLimit):
+		return MemoryLimit
+	case errors.Is(err, context.DeadlineExceeded):
+		return TimeLimit
+	case ctx.Err() != nil && errors.Is(err, context.Cause(ctx)):
+		return Interrupted
+	}
+	return ""
+}
+
+// Stopped returns the result of a solve that a limit ended before it began.
+func Stopped(status Status, method string) *Result {
+	return &Result{Status: status, Method: method, Progress: Progress{
+		Objective: math.NaN(), Bound: math.NaN(), Stats: tracker.Stats{RootBound: math.NaN(), RootBoundBeforeCuts: math.NaN()},
+	}}
+}
