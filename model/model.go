@@ -6,7 +6,9 @@
 //	                       xⱼ integer                    where so marked
 //
 // and checks solutions against it. A missing bound is math.Inf of its sign.
-// Write the structs with field names: later releases may add fields.
+//
+// A [Builder] writes a model from variables and expressions. A [Model] can also
+// be filled in directly; use field names, since later releases may add fields.
 package model
 
 import (
@@ -41,6 +43,11 @@ type Row struct {
 	Lower, Upper float64
 	Variables    []int // indices into Model.Variables, each at most once
 	Coefficients []float64
+
+	// Block is the number of the row's block, if the model states its own
+	// decomposition. A chain runs through the blocks in order of number. Rows of
+	// block 0 are then the coupling rows. If all are 0, Newel looks for blocks.
+	Block int
 }
 
 // Model is a mixed-integer linear program. The zero value is an empty model.

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/pprof"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -26,18 +26,13 @@ type failure struct{ error }
 // usage marks an error that a command finds in its flags.
 type usage struct{ error }
 
-func main() {
-	if p := os.Getenv("PROF"); p != "" {
-		f, _ := os.Create(p)
-		pprof.StartCPUProfile(f)
-		c := run()
-		pprof.StopCPUProfile()
-		os.Exit(c)
-	}
-	os.Exit(run())
-}
+func main() { os.Exit(run()) }
 
 func run() int {
+	// A solve is short and its heap small, so the default would collect all the time, on a core that the search needs.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(400)
+	}
 	command, err := newRoot().ExecuteContextC(interruptible())
 	if err == nil {
 		return 0

@@ -48,7 +48,7 @@ func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOpt
 	t.Offer(options.Start)
 	// Without cuts and presolve, a node does far less than one of a full MIP solver.
 	const nodesPerNode = 10
-	err := Solve(ctx, m, b, t, nodesPerNode*options.Nodes)
+	err := Solve(ctx, m, b, t, nodesPerNode*options.Nodes, nil)
 	state := t.State()
 	result := lp.MIPResult{Solution: state.Solution, Bound: state.Bound, Nodes: state.Nodes}
 	switch {

@@ -42,6 +42,7 @@ type engine struct {
 	model   *model.Model
 	backend lp.Backend
 	tracker *tracker.Tracker
+	chooser tree.Chooser // may be nil
 	program lp.LP
 	current *vertex // where program stands
 
@@ -52,9 +53,9 @@ type engine struct {
 }
 
 // Solve minimizes a model whose integer variables have integer bounds.
-func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int) error {
+func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int, chooser tree.Chooser) error {
 	e := &engine{
-		ctx: ctx, model: m, backend: backend, tracker: t,
+		ctx: ctx, model: m, backend: backend, tracker: t, chooser: chooser,
 		program: lp.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
 	}
 	defer e.program.Close()
@@ -105,7 +106,10 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	}
 
 	x := solution.Values
-	j := e.choose(x, tolerance.Integrality)
+	j, err := e.chooser.Overrule(e.choose(x, tolerance.Integrality), e.model, x)
+	if err != nil {
+		return nil, err
+	}
 	if j < 0 {
 		feasible := e.tracker.Offer(lp.Polish(e.ctx, e.backend, e.model, x))
 		if e.tracker.Prunes(objective) {

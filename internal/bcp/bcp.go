@@ -44,7 +44,7 @@ type Settings struct {
 func DefaultSettings() Settings {
 	return Settings{
 		Cuts: true, CutThreshold: 0.05, Threads: 1,
-		Stabilization: Stabilization{Penalty: tune("PEN", 0.1), Factor: tune("FAC", 0.3), Floor: tune("FLOOR", 1e-5), Width: tune("WIDTH", 0)},
+		Stabilization: Stabilization{Penalty: 0.1, Factor: 0.3, Floor: 1e-5},
 	}
 }
 
@@ -54,6 +54,10 @@ type Problem struct {
 	Decomposition *decomposition.Decomposition
 	Backend       lp.Backend
 	Pricer        pricing.Factory
+
+	// These two may be nil. Either sees single variables, so identical blocks are then kept apart.
+	Separator func(ctx context.Context, x []float64) ([]model.Row, error)
+	Chooser   tree.Chooser
 }
 
 type engine struct {
@@ -98,11 +102,12 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 	if err != nil || !feasible {
 		return err
 	}
-	err = e.search(p.Decomposition.Classes(p.Model), duals)
-	if errors.Is(err, errNeedsCopies) {
-		err = e.search(p.Decomposition.Singletons(), duals)
+	if p.Separator == nil && p.Chooser == nil {
+		if err := e.search(p.Decomposition.Classes(p.Model), duals); !errors.Is(err, errNeedsCopies) {
+			return err
+		}
 	}
-	return err
+	return e.search(p.Decomposition.Singletons(), duals)
 }
 
 func (e *engine) search(classes []decomposition.Class, duals []float64) error {

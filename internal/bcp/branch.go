@@ -27,12 +27,18 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		return nil, err
 	}
 	m.prove(e.compactBound)
-	if result, err := m.generate(); err != nil || result == closed {
+	if result, err := m.generate(); errors.Is(err, errUndecided) {
+		return m.narrow(n, m.original())
+	} else if err != nil || result == closed {
 		return nil, err
 	}
 
 	x, objective := m.original(), m.solution.Objective+e.Model.Offset
 	j := m.branchingVariable(x, tolerance.Integrality)
+	j, err := e.Chooser.Overrule(j, e.Model, x)
+	if err != nil {
+		return nil, err
+	}
 	integral := j < 0 && !slices.ContainsFunc(m.blocks, func(b *block) bool { return len(b.copies) > 1 && m.fractional(b, x) })
 	if integral && e.offer(x) {
 		allowed := tolerance.Convergence*math.Abs(objective-e.Model.Offset) + 2*tolerance.ReducedCost*float64(len(e.Decomposition.Blocks)+1)
@@ -59,18 +65,18 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	if err := m.runHeuristics(len(children) == 0 && len(m.blocks) < len(e.Decomposition.Blocks)); err != nil || e.tracker.Prunes(e.bound) {
 		return nil, err
 	}
-	switch {
-	case len(children) > 0:
+	if len(children) > 0 {
 		return children, nil
-	case len(m.blocks) < len(e.Decomposition.Blocks):
-		return nil, errNeedsCopies
 	}
-	return m.splitIntegral(n, x)
+	return m.narrow(n, x)
 }
 
-// splitIntegral goes on where pricing could not prove an integer solution
-// optimal, by narrowing the widest integer variable around its value.
-func (m *master) splitIntegral(n node, x []float64) ([]node, error) {
+// narrow goes on where no branch cuts off the master's solution and yet the node
+// is not settled, by splitting the widest integer variable at its value.
+func (m *master) narrow(n node, x []float64) ([]node, error) {
+	if len(m.blocks) < len(m.Decomposition.Blocks) {
+		return nil, errNeedsCopies
+	}
 	widest, width := -1, 0.0
 	for j, v := range m.Model.Variables {
 		if v.Integer && m.upper[j]-m.lower[j] > width {
@@ -78,7 +84,7 @@ func (m *master) splitIntegral(n node, x []float64) ([]node, error) {
 		}
 	}
 	if widest < 0 {
-		return nil, numerical("the master and its blocks disagree about an integer solution")
+		return nil, numerical("the master and its blocks disagree although every integer is fixed")
 	}
 	down, up := n.branch.Split(widest, max(min(math.Round(x[widest]), m.upper[widest]-1), m.lower[widest]))
 	return []node{{down, n.rules}, {up, n.rules}}, nil

@@ -130,10 +130,11 @@ func (m *master) seed() {
 // retire deletes the columns that have long been idle and are far from pricing
 // out, once they are many. Pricing brings back any that is needed again.
 func (m *master) retire() {
+	const age = 20 // solves
 	marked, count := make([]bool, len(m.columns)), 0
 	for position, c := range m.columns {
 		// A reduced cost that is clearly positive also shows that the column is not basic.
-		if c.block != nil && !c.kept && c.idle > tuneAge+m.patience && !c.forbidden && m.reducedCost(c) > 1000*tolerance.ReducedCost {
+		if c.block != nil && !c.kept && c.idle > age+m.patience && !c.forbidden && m.reducedCost(c) > 1000*tolerance.ReducedCost {
 			marked[position] = true
 			count++
 		}

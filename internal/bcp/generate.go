@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/cuts"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -52,17 +51,11 @@ func (m *master) respond() (outcome, error) {
 			return closed, err
 		}
 		bound, estimate := m.lagrangian(constant)
-		if tuneTrace > 0 {
-			println("step", step, "added", added, "obj", fmt.Sprintf("%.3f est %.3f bound %.3f best %v pen %.5f", m.solution.Objective, estimate, bound, m.tracker.State().Objective, m.penalty), m.restrained(), len(m.columns), len(m.rows))
-		}
 		m.prove(bound)
 		switch {
 		case math.IsInf(bound, 1) || hasty && m.tracker.Prunes(m.bound):
 			return closed, nil
 		case added > 0:
-			if tuneMove > 0 {
-				m.recentre(m.penalty)
-			}
 			return changed, nil
 		case step < 0:
 			continue
@@ -79,14 +72,14 @@ func (m *master) respond() (outcome, error) {
 		}
 		// The bound before the first cut is reported, so that one waits for exact pricing.
 		settled := m.settled() || step == greatestEffort
-		if (settled || effort >= tuneCutEffort && (len(m.cutRow) > 0 || tuneLazy > 0)) && m.separate() {
+		if (settled || effort > 0 && len(m.cutRow) > 0) && m.separate() {
 			return changed, nil
 		}
 		if settled {
 			break
 		}
 	}
-	return converged, nil
+	return m.separateRows()
 }
 
 func (m *master) settled() bool {
@@ -119,9 +112,11 @@ func (m *master) prove(bound float64) {
 	m.raise(m.bound)
 }
 
+// errUndecided says that pricing has neither made the master feasible nor proved that it cannot be.
+var errUndecided = numerical("the master is on the edge of feasibility")
+
 // solveFeasibly solves the master, and if it is infeasible prices until it is
-// not. It returns false if the node is infeasible or, below the greatest effort,
-// if it gives up.
+// not. It returns false if the node is infeasible.
 //
 // This is Farkas pricing. The LP minimizes the sum of its slacks, so its duals
 // are a Farkas certificate scaled to the unit box, and a positive Lagrangian
@@ -139,8 +134,8 @@ func (m *master) solveFeasibly(mostEffort int) (bool, error) {
 		return false, err
 	}
 	feasible, err := m.solve()
-	if err == nil && !feasible && mostEffort == greatestEffort {
-		err = numerical("the master is on the edge of feasibility")
+	if err == nil && !feasible {
+		err = errUndecided
 	}
 	return feasible, err
 }
@@ -155,7 +150,7 @@ func (m *master) repair(mostEffort int) (bool, error) {
 		constant := m.pose()
 		for effort, added := 0, 0; added == 0; effort++ {
 			if effort > mostEffort {
-				return mostEffort == greatestEffort, nil // the LP itself decides
+				return true, nil // the LP itself decides
 			}
 			var err error
 			if added, err = m.price(effort, true); err != nil {
@@ -166,65 +161,4 @@ func (m *master) repair(mostEffort int) (bool, error) {
 			}
 		}
 	}
-}
-
-// separate adds a round of violated cuts, and reports whether there were any.
-// When none exceeds the threshold, the threshold falls. Off a chain it stops
-// early, since branching must finish the job anyway.
-func (m *master) separate() bool {
-	const leastOffChain = 0.005
-	if !m.Cuts {
-		return false
-	}
-	var uses []cuts.Use
-	for _, c := range m.columns {
-		for k, pattern := range c.patterns {
-			if side := c.block.pairs[k]; c.weight > 0 {
-				uses = append(uses, cuts.Use{Cut: cuts.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
-			}
-		}
-	}
-	least := tolerance.Dual
-	if !m.chain {
-		least = min(leastOffChain, m.CutThreshold)
-	}
-	var fresh []cuts.Cut
-	for _, violation := range cuts.Separate(uses, least) {
-		if _, present := m.cutRow[violation.Cut]; present {
-			continue
-		}
-		for len(fresh) == 0 && violation.Amount <= m.threshold {
-			m.threshold /= 4
-		}
-		if violation.Amount > m.threshold {
-			fresh = append(fresh, violation.Cut)
-		}
-	}
-	if len(fresh) == 0 {
-		return false
-	}
-	m.recentre(m.Stabilization.Penalty)
-	m.addCuts(fresh)
-	m.tracker.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, s.Cuts+len(fresh) })
-	return true
-}
-
-func (m *master) addCuts(fresh []cuts.Cut) {
-	first, rows := len(m.rows), make([]row, len(fresh))
-	for k, cut := range fresh {
-		p := &m.pairs[cut.Pair]
-		m.cutRow[cut], rows[k].stabilized = first+k, true
-		p.cuts = append(p.cuts, cutRow{first + k, cut.Pattern.Values(p.size)})
-	}
-	entries := make([]lp.Vector, len(fresh))
-	for position, c := range m.columns {
-		for k, pattern := range c.patterns {
-			side := c.block.pairs[k]
-			if i := m.cutRow[cuts.Cut{Pair: side.pair, Pattern: pattern}]; i >= first {
-				entries[i-first].Append(position, side.sign)
-				c.entries.Append(i, side.sign)
-			}
-		}
-	}
-	m.addRows(rows, entries)
 }

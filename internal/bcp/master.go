@@ -32,6 +32,7 @@ type master struct {
 
 type row struct {
 	lower, upper float64
+	convexity    bool
 	stabilized   bool
 	centre       float64
 }
@@ -82,10 +83,10 @@ func newMaster(e *engine, classes []decomposition.Class, duals []float64) *maste
 	for _, class := range classes {
 		size := len(class.Copies[0])
 		b := &block{
-			Block:  pricing.Block{Index: class.Block, Model: d.BlockModel(e.Model, class.Block)},
+			Block:  pricing.Block{Index: class.Block, Variables: class.Copies[0], Model: d.BlockModel(e.Model, class.Block)},
 			copies: class.Copies, cost: make([]float64, size), entries: make([]lp.Vector, size), convexity: len(rows),
 		}
-		rows = append(rows, row{lower: float64(len(b.copies)), upper: float64(len(b.copies))})
+		rows = append(rows, row{lower: float64(len(b.copies)), upper: float64(len(b.copies)), convexity: true})
 		for k, j := range b.copies[0] {
 			if previous[j] == nil {
 				b.entries[k] = coupling[j]

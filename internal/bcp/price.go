@@ -10,6 +10,7 @@ import (
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
 )
 
 // pricingState is what a block remembers between calls of its pricer.
@@ -65,7 +66,7 @@ func (m *master) pose() float64 {
 		term := matrix.Least(duals[i], r.lower, r.upper)
 		if math.Abs(duals[i]) < tolerance.Zero || math.IsInf(term, 0) {
 			duals[i] = 0
-		} else if i < len(m.Decomposition.Coupling) {
+		} else if !r.convexity {
 			constant += term
 		}
 	}
@@ -103,9 +104,9 @@ func (m *master) pose() float64 {
 // columnsPerCall is generous on a chain, where pricing takes the time. Under coupling rows the LP does.
 func (m *master) columnsPerCall() int {
 	if m.chain {
-		return tuneColumns
+		return 20
 	}
-	return int(tune("COLS2", 3))
+	return 4
 }
 
 // carryOver applies what the last call proved to the new request.
@@ -165,7 +166,8 @@ func (m *master) price(effort int, all bool) (added int, err error) {
 			continue
 		}
 		b.request.Effort = effort
-		group.Go(func() error {
+		group.Go(func() (err error) {
+			defer tracker.Recover(&err)
 			result, err := b.pricer.Price(m.ctx, &b.request)
 			results[n] = &result
 			return err
@@ -188,6 +190,7 @@ func (m *master) price(effort int, all bool) (added int, err error) {
 }
 
 func (m *master) receive(b *block, result *pricing.Result) (columns []*column) {
+	const longestRest = 2
 	for _, x := range result.Points {
 		if c := m.newColumn(b, pointColumn, x); c != nil {
 			columns = append(columns, c)
@@ -203,7 +206,7 @@ func (m *master) receive(b *block, result *pricing.Result) (columns []*column) {
 	if len(columns) > 0 {
 		b.last.effort, b.failures, b.rest = -1, 0, 0
 	} else {
-		b.last.effort, b.failures, b.rest = b.request.Effort, b.failures+1, min(b.failures, tuneSkip)
+		b.last.effort, b.failures, b.rest = b.request.Effort, b.failures+1, min(b.failures, longestRest)
 	}
 	return columns
 }

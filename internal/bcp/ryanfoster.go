@@ -37,7 +37,7 @@ func (m *master) ryanFoster() (best pairRule, found bool) {
 		if len(b.copies) == 1 {
 			continue
 		}
-		exclusive := slices.DeleteFunc(matrix.Indices(len(b.cost)), func(k int) bool { return !m.exclusive(b, k, columns) })
+		exclusive := slices.DeleteFunc(model.Range(len(b.cost)), func(k int) bool { return !m.exclusive(b, k, columns) })
 		alone, joint := make([]float64, len(b.cost)), map[[2]int]float64{}
 		var pairs [][2]int
 		for _, c := range m.columns {
@@ -109,7 +109,7 @@ func newRulePricer(block *pricing.Block, rules []pairRule, factory pricing.Facto
 	if len(rules) == 0 {
 		return factory(block)
 	}
-	leader := matrix.Indices(len(block.Model.Variables))
+	leader := model.Range(len(block.Model.Variables))
 	rows := slices.Clone(block.Model.Rows)
 	for _, r := range rules {
 		if !r.together {

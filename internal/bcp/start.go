@@ -24,7 +24,7 @@ func (e *engine) start() (duals []float64, feasible bool, err error) {
 		}
 		if form, err := knapsack.Whole(e.Model, order); err == nil {
 			objective := form.Objective(matrix.Costs(e.Model), [chain.Sides][]knapsack.Pattern{})
-			duals, x := objective.Start(e.ctx, len(e.Model.Rows), int(tune("SBEAM", beamWidth)))
+			duals, x := objective.Start(e.ctx, len(e.Model.Rows), beamWidth)
 			e.tracker.Offer(x)
 			return duals, true, nil
 		}

@@ -5,31 +5,34 @@ import (
 	"sync/atomic"
 )
 
-// crew runs one function on several goroutines at once. A job lasts tens of
-// microseconds, about as long as waking a thread, so helpers spin for a while
-// before they sleep.
+// crew runs the parts of one job on several goroutines at once. A job lasts tens
+// of microseconds, about as long as waking a thread, so helpers spin for a while
+// before they sleep. The caller takes over any part that its helper has not
+// begun, so on a busy machine the crew is no slower than one goroutine.
 type crew struct {
 	helpers []*helper
 	job     func(member int)
-	pending atomic.Int32
 }
 
 type helper struct {
-	state atomic.Int32
-	wake  chan struct{}
+	part   atomic.Int32
+	asleep atomic.Bool
+	wake   chan struct{}
+	_      [64]byte // keeps helpers out of each other's cache lines
 }
 
+// The states of a helper's part.
 const (
-	spinning = iota
-	sleeping
-	called
+	finished = iota
+	posted
+	begun
 )
 
 func newCrew(size int) *crew {
 	c := &crew{}
 	for member := 1; member < size; member++ {
 		h := &helper{wake: make(chan struct{}, 1)}
-		h.state.Store(sleeping)
+		h.asleep.Store(true)
 		c.helpers = append(c.helpers, h)
 		go c.serve(h, member)
 	}
@@ -37,46 +40,55 @@ func newCrew(size int) *crew {
 }
 
 func (c *crew) serve(h *helper, member int) {
-	const patience = 1 << 20
+	const patience = 1 << 18 // spins
 	for range h.wake {
-		for idle := 0; idle < patience || !h.state.CompareAndSwap(spinning, sleeping); idle++ {
-			if h.state.Load() == called {
-				c.job(member)
-				h.state.Store(spinning)
-				c.pending.Add(-1)
+		for idle := 0; idle < patience; idle++ {
+			if c.claim(h, member) {
 				idle = 0
 			}
-			yield(idle)
 		}
+		h.asleep.Store(true)
 	}
 }
 
-// yield lets other goroutines run now and then, in case cores are fewer than members.
-func yield(spins int) {
-	if spins%8192 == 8191 {
-		runtime.Gosched()
+// claim does a helper's part, unless somebody has begun it.
+func (c *crew) claim(h *helper, member int) bool {
+	if h.part.Load() != posted || !h.part.CompareAndSwap(posted, begun) {
+		return false
 	}
+	c.job(member)
+	h.part.Store(finished)
+	return true
 }
+
+func (c *crew) size() int { return len(c.helpers) + 1 }
 
 // run calls job for every member and waits. Unless together is set, it makes
 // the calls itself, one after another; the outcome is the same.
 func (c *crew) run(together bool, job func(member int)) {
 	if !together {
-		for member := range len(c.helpers) + 1 {
+		for member := range c.size() {
 			job(member)
 		}
 		return
 	}
 	c.job = job
-	c.pending.Store(int32(len(c.helpers)))
 	for _, h := range c.helpers {
-		if h.state.Swap(called) == sleeping {
+		if h.part.Store(posted); h.asleep.Load() && h.asleep.Swap(false) {
 			h.wake <- struct{}{}
 		}
 	}
 	job(0)
-	for spins := 0; c.pending.Load() > 0; spins++ {
-		yield(spins)
+	for k, h := range c.helpers {
+		c.claim(h, k+1)
+	}
+	const yieldEvery = 1 << 16 // spins, in case the helper is waiting for this core
+	for _, h := range c.helpers {
+		for spins := 1; h.part.Load() != finished; spins++ {
+			if spins%yieldEvery == 0 {
+				runtime.Gosched()
+			}
+		}
 	}
 }
 

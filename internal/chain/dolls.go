@@ -11,17 +11,18 @@ func (s *search) prove() {
 	const firstBudget = 4 << 20
 	budget := int64(firstBudget)
 	for u := (len(s.rows) - 1) / dollRows * dollRows; u >= 0 && !s.done(); {
-		if s.solveDoll(u, budget) {
+		if !s.result.OutOfMemory && s.solveDoll(u, budget) {
 			u -= dollRows
 			continue
 		}
 		for v := u - dollRows; v >= 0 && !s.done(); v -= dollRows {
 			s.solveDoll(v, budget/int64(2*u/dollRows))
 		}
-		if width := budget / int64(8*len(s.entries)); !s.done() {
-			s.beam(int(min(width+1, int64(s.widest))))
+		width := int(min(budget/int64(8*len(s.entries))+1, int64(s.widest)))
+		if !s.done() {
+			s.beam(width)
 		}
-		if s.result.OutOfMemory {
+		if s.result.OutOfMemory && width == s.widest {
 			return
 		}
 		budget *= 2

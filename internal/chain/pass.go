@@ -100,12 +100,12 @@ func (s *search) seed(p *pass) {
 }
 
 // parallelStates is the size of a frontier from which sharing it pays.
-const parallelStates = 48
+const parallelStates = 12
 
 // advance expands the frontier through a segment, into the pools. Chunks go to
 // the workers in turn, so the outcome does not depend on their speed.
 func (s *search) advance(p *pass, from, to *segment) {
-	const chunk = 8
+	chunk := min(len(s.frontier)/16+1, 16)
 	s.require(from.first, from.reach)
 	s.prepare(from)
 	s.filter(p, from)
@@ -157,7 +157,7 @@ func (s *search) filter(p *pass, g *segment) {
 	for j := range g.layers {
 		g.layers[j].barred = false
 	}
-	if len(s.frontier) < worthwhile || tuneFilter == 0 {
+	if len(s.frontier) < worthwhile {
 		return
 	}
 	finished := int64(NoCutoff)
@@ -192,7 +192,7 @@ func (s *search) merge(p *pass, to *segment, index int) {
 		total += len(s.pools[i].states)
 	}
 	current, keySize := int32(len(s.passBound)-1), s.keySize(to)
-	s.crew.run(total >= 2*parallelStates, func(member int) {
+	s.crew.run(total >= 4*parallelStates, func(member int) {
 		m := memos[member]
 		if !remembered {
 			m.reset(total)

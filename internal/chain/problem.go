@@ -140,7 +140,11 @@ func (s *Solver) Solve(ctx context.Context, objective *Objective, options Option
 	if s.subsets != nil {
 		return s.subsets.solve(objective, options)
 	}
-	search := newSearch(ctx, s.problem, objective, s.rowPrices(ctx, objective, options.Effort), options)
+	prices := s.rowPrices(ctx, objective, options.Effort)
+	if options.Effort == Optimize && len(objective.Patterns[0])+len(objective.Patterns[1]) == 0 {
+		return optimize(ctx, s.problem, objective.Profit, prices, options)
+	}
+	search := newSearch(ctx, s.problem, objective, prices, options)
 	defer search.release()
 	return search.solve()
 }

@@ -11,8 +11,9 @@ type reference struct {
 	value []int64 // of the taken entries in each segment and all later ones
 
 	// The room that those entries leave in the window of segment roomOf.
-	room   []int64
-	roomOf int
+	room     []int64
+	roomOf   int
+	tightest int // the row in which the last state failed, and the next likely will
 }
 
 // rebase makes the reference start at a segment. Entries that it gains are not taken.
@@ -62,21 +63,34 @@ func (s *search) fitsReference(id stateID, index int) bool {
 			copy(r.room, s.problem.Capacity[g.first:])
 		}
 		for k := g.layers[0].entry; k < len(s.entries) && s.entries[k].First < g.reach; k++ {
+			if !r.taken[k] {
+				continue
+			}
 			e := &s.entries[k]
-			for t := e.First; r.taken[k] && t < min(e.end(), g.reach); t++ {
+			room := r.room[e.First-g.first : min(e.end(), g.reach)-g.first]
+			for t := range room {
 				if s.rounded {
-					r.room[t-g.first] -= e.Weights[t-e.First]
+					room[t] -= e.Weights[t]
 				} else {
-					r.room[t-g.first] -= int64(e.loads[t-e.First])
+					room[t] -= int64(e.loads[t])
 				}
 			}
 		}
 	}
 	pool, position := id.split()
 	key := s.pools[pool].keys[position*s.keySize(g):]
-	for t, room := range r.room {
-		if s.rounded && int64(binary.LittleEndian.Uint64(key[8*t:])) > room ||
-			!s.rounded && int64(binary.LittleEndian.Uint16(key[2*t:])) > room {
+	exceeds := func(t int) bool {
+		if s.rounded {
+			return int64(binary.LittleEndian.Uint64(key[8*t:])) > r.room[t]
+		}
+		return int64(binary.LittleEndian.Uint16(key[2*t:])) > r.room[t]
+	}
+	if r.tightest < len(r.room) && exceeds(r.tightest) {
+		return false
+	}
+	for t := range r.room {
+		if exceeds(t) {
+			r.tightest = t
 			return false
 		}
 	}

@@ -32,7 +32,6 @@ type search struct {
 	memoBytes    atomic.Int64
 	passBound    []int64
 
-	crew         *crew
 	workers      []worker
 	pools, spare []pool
 	frontier     []stateID
@@ -50,10 +49,10 @@ func newSearch(ctx context.Context, p *Problem, objective *Objective, prices []f
 	entries := int(min(options.Memory/4/4, mostEntries))
 	threads := min(options.Threads, maxWorkers)
 	s := &search{
-		tables: newTables(newRelaxation(p, objective, prices, entries), min(entries, residentEntries)),
+		tables: newTables(newRelaxation(p, objective, prices, entries), min(entries, residentEntries), newCrew(threads)),
 		ctx:    ctx, options: options,
-		crew: newCrew(threads), workers: make([]worker, threads),
-		pools: make([]pool, threads), spare: make([]pool, threads), scratchMemos: make([]memo, threads),
+		workers: make([]worker, threads),
+		pools:   make([]pool, threads), spare: make([]pool, threads), scratchMemos: make([]memo, threads),
 	}
 	for member := range s.workers {
 		s.workers[member].search = s
@@ -67,14 +66,13 @@ func newSearch(ctx context.Context, p *Problem, objective *Objective, prices []f
 	last, rows := len(s.segments)-1, len(p.Capacity)
 	s.reference = reference{from: last, taken: make([]bool, len(s.entries)), value: make([]int64, last+1), roomOf: -1}
 
-	s.firstSegment, s.rowValue, s.suffixValue = make([]int, rows+1), make([]int64, rows), make([]int64, rows+1)
+	s.firstSegment, s.rowValue, s.suffixValue = make([]int, rows+1), s.rowOptima(), make([]int64, rows+1)
 	s.firstSegment[rows] = last
 	for t := rows - 1; t >= 0; t-- {
 		for last > 0 && s.segments[last-1].first >= t {
 			last--
 		}
 		s.firstSegment[t] = last
-		s.rowValue[t] = int64(s.rowOptimum(t)) << s.shift
 		s.suffixValue[t] = s.rowValue[t] + s.suffixValue[t+1]
 	}
 	// Only doll 0 has patterns, so the best bonuses count as part of row 0.
@@ -121,7 +119,7 @@ func (s *search) cutoffAt(row int, value int64) int64 {
 }
 
 func (s *search) solve() Result {
-	const beamWidth, wideBeamWidth = 30, 300
+	const firstWidth, beamWidth, wideBeamWidth = 8, 30, 300
 	s.result.Bound = s.suffixValue[0] >> s.up
 	switch {
 	case len(s.entries) == 0:
@@ -130,8 +128,10 @@ func (s *search) solve() Result {
 		s.beam(beamWidth)
 	case s.options.Effort == WideBeam:
 		s.beam(wideBeamWidth)
+	case s.options.Effort == Improve:
+		s.prove()
 	default:
-		s.beam(beamWidth)
+		s.beam(firstWidth)
 		s.prove()
 	}
 	s.result.States = s.visited()

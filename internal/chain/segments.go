@@ -115,33 +115,40 @@ func (tb *tables) opening(u int) []segment {
 	})
 
 	tb.require(u, reach)
-	position := make([]int32, reach-u)
-	for t := u; t < reach; t++ {
-		stage, _ := slices.BinarySearchFunc(tb.rows[t], join, func(k int32, join int) int { return tb.entries[k].First - join })
-		position[t-u] = tb.start[t][stage]
-	}
 	var segments []segment
+	var layers []*layer
 	for chunk := range slices.Chunk(items, segmentItems) {
-		segments = append(segments, tb.newSegment(u, reach, join-1, len(chunk)))
-	}
-	free := int32(tb.scratch)
-	for j, k := range slices.Backward(items) {
-		g, e := &segments[j/segmentItems], &tb.entries[k]
-		l := &g.layers[j%segmentItems]
-		tb.place(g, l, k)
-		if l.profit = e.profit; e.First < u {
-			l.profit = int64(l.shares) << tb.shift
-		}
-		copy(l.table, position)
-		for t := max(u, e.First); t < e.end(); t++ {
-			if share := e.shares[t-e.First]; share > 0 {
-				extend(tb.table(t, free), tb.table(t, position[t-u]), int(e.loads[t-e.First]), share)
-				position[t-u] = free
-				free += int32(tb.tableSize(t))
+		g := tb.newSegment(u, reach, join-1, len(chunk))
+		for j, k := range chunk {
+			l, e := &g.layers[j], &tb.entries[k]
+			tb.place(&g, l, k)
+			if l.profit = e.profit; e.First < u {
+				l.profit = int64(l.shares) << tb.shift
 			}
+			layers = append(layers, l)
+		}
+		segments = append(segments, g)
+	}
+	tb.crew.run(len(layers) > 2*segmentItems, func(member int) {
+		for lane := member; lane < reach-u; lane += tb.crew.size() {
+			tb.buildOpening(u+lane, lane, join, layers)
+		}
+	})
+	return segments
+}
+
+// buildOpening builds row t's tables for the layers of an opening, on top of
+// the table of the entries that start at join or later.
+func (tb *tables) buildOpening(t, lane, join int, layers []*layer) {
+	stage, _ := slices.BinarySearchFunc(tb.rows[t], join, func(k int32, join int) int { return tb.entries[k].First - join })
+	position, free := tb.start[t][stage], int32(tb.scratch+lane*tb.slotSize)
+	for _, l := range slices.Backward(layers) {
+		l.table[lane] = position
+		if share, load := l.item[lane]>>tb.loadBits, l.item[lane]&(1<<tb.loadBits-1); share > 0 {
+			extend(tb.table(t, free), tb.table(t, position), int(load), share)
+			position, free = free, free+int32(tb.tableSize(t))
 		}
 	}
-	return segments
 }
 
 func sum(shares []int32) (total int32) {

@@ -16,14 +16,15 @@ type tables struct {
 	slotSize int
 	slots    int // position of the first slot
 	scratch  int
+	crew     *crew
 }
 
 // arenas are reused because a pricer solves thousands of times, and the first
 // touch of fresh memory costs more than filling it.
 var arenas = sync.Pool{New: func() any { return new([]int32) }}
 
-func newTables(r *relaxation, entries int) *tables {
-	tb := &tables{relaxation: r, start: make([][]int32, len(r.rows))}
+func newTables(r *relaxation, entries int, crew *crew) *tables {
+	tb := &tables{relaxation: r, crew: crew, start: make([][]int32, len(r.rows))}
 	stages := 0
 	for t, row := range r.rows {
 		tb.slots = max(tb.slots, tb.tableSize(t))
@@ -57,6 +58,7 @@ func newTables(r *relaxation, entries int) *tables {
 		clear(tb.arena[:tb.slots])
 	} else {
 		tb.arena = make([]int32, size, size+size/4)
+		preferHugePages(tb.arena)
 	}
 	return tb
 }
@@ -74,23 +76,45 @@ func (tb *tables) table(t int, position int32) []int32 {
 
 // require makes the rows from first up to end resident.
 func (tb *tables) require(first, end int) {
+	missing := 0
 	for t := first; t < end; t++ {
-		slot := t % len(tb.slotRow)
-		if tb.slotRow[slot] == t {
-			continue
+		if tb.slotRow[t%len(tb.slotRow)] != t {
+			missing++
 		}
-		tb.slotRow[slot] = t
-		start := tb.start[t]
-		for k := len(tb.rows[t]) - 1; k >= 0; k-- {
-			if e := &tb.entries[tb.rows[t][k]]; start[k] != start[k+1] {
-				extend(tb.table(t, start[k]), tb.table(t, start[k+1]), int(e.loads[t-e.First]), e.shares[t-e.First])
-			}
+	}
+	if missing == 0 {
+		return
+	}
+	tb.crew.run(missing > 1, func(member int) {
+		for t := first + member; t < end; t += tb.crew.size() {
+			tb.build(t)
+		}
+	})
+}
+
+func (tb *tables) build(t int) {
+	slot := t % len(tb.slotRow)
+	if tb.slotRow[slot] == t {
+		return
+	}
+	tb.slotRow[slot] = t
+	start := tb.start[t]
+	for k := len(tb.rows[t]) - 1; k >= 0; k-- {
+		if e := &tb.entries[tb.rows[t][k]]; start[k] != start[k+1] {
+			extend(tb.table(t, start[k]), tb.table(t, start[k+1]), int(e.loads[t-e.First]), e.shares[t-e.First])
 		}
 	}
 }
 
-// rowOptimum returns the best sum of shares of row t taken alone.
-func (tb *tables) rowOptimum(t int) int32 {
-	tb.require(t, t+1)
-	return tb.arena[tb.start[t][0]]
+// rowOptima returns the best sum of shares of each row taken alone. It leaves the first rows resident.
+func (tb *tables) rowOptima() []int64 {
+	optima := make([]int64, len(tb.rows))
+	for end := len(optima); end > 0; end -= len(tb.slotRow) {
+		first := max(end-len(tb.slotRow), 0)
+		tb.require(first, end)
+		for t := first; t < end; t++ {
+			optima[t] = int64(tb.arena[tb.start[t][0]]) << tb.shift
+		}
+	}
+	return optima
 }

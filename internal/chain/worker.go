@@ -23,6 +23,7 @@ type pool struct {
 	words  []int32
 	// A key is all that a state's future depends on: its loads and its trie nodes.
 	keys []byte
+	_    [64]byte // keeps pools out of each other's cache lines
 }
 
 // stateID is a pool's number in the low bits and an index into it above them.
@@ -43,6 +44,7 @@ type worker struct {
 	keySize  int
 	cutoff   int64 // rises above the pass's when there are more states than limit
 	limit    int
+	path     [segmentItems + 1]state // the states of the descent; stack has their words
 	stack    []int32
 	loads    []int64 // the true loads, kept only if the tables' are rounded
 	bounds   []int64
@@ -74,8 +76,8 @@ func (w *worker) begin(from, to *segment, out *pool, cutoff int64, limit int) {
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func (w *worker) expandState(in *pool, index, origin int) {
-	parent := in.states[index]
-	if parent.bound <= w.cutoff {
+	parent := &w.path[0]
+	if *parent = in.states[index]; parent.bound <= w.cutoff {
 		return
 	}
 	parent.origin, parent.taken = int32(origin), 0
@@ -86,7 +88,7 @@ func (w *worker) expandState(in *pool, index, origin int) {
 		}
 	}
 	width := w.from.width()
-	w.descend(0, in.words[index*width:][:width], &parent)
+	w.descend(0, in.words[index*width:][:width], parent)
 }
 
 // descend decides the layers from depth on. It recurses to take an item and
@@ -104,15 +106,16 @@ func (w *worker) descend(depth int, words []int32, s *state) {
 		skip, take := expand(&l.step, words, child)
 		w.visited++
 		if take != noFit {
-			taker := *s
+			taker := &w.path[depth+1]
+			*taker = *s
 			taker.value += l.profit
 			taker.shares += l.shares
 			taker.taken |= 1 << depth
 			if !plain {
-				w.follow(&taker, l.sides, 1)
+				w.follow(taker, l.sides, 1)
 			}
-			if taker.bound = w.boundOf(&taker, take); taker.bound > w.cutoff {
-				w.take(depth, child, &taker)
+			if taker.bound = w.boundOf(taker, take); taker.bound > w.cutoff {
+				w.take(depth, child, taker)
 			}
 		}
 		if !plain {

@@ -77,7 +77,7 @@ func canonical(m *model.Model, block *Block, columns []matrix.Column, coupling [
 		slices.Sort(inside)
 		signatures[k] = slices.Concat([]float64{v.Cost, v.Lower, v.Upper, integer, float64(len(outside))}, outside, inside)
 	}
-	order = matrix.Indices(len(signatures))
+	order = model.Range(len(signatures))
 	slices.SortStableFunc(order, func(a, b int) int { return slices.Compare(signatures[a], signatures[b]) })
 	rank := make(map[int]int, len(order))
 	lines := make([][]float64, len(order))
@@ -88,7 +88,7 @@ func canonical(m *model.Model, block *Block, columns []matrix.Column, coupling [
 	var rows [][]float64
 	for _, i := range block.Rows {
 		row := &m.Rows[i]
-		entries := matrix.Indices(len(row.Variables))
+		entries := model.Range(len(row.Variables))
 		slices.SortFunc(entries, func(a, b int) int { return cmp.Compare(rank[row.Variables[a]], rank[row.Variables[b]]) })
 		line := []float64{row.Lower, row.Upper}
 		for _, k := range entries {

@@ -2,9 +2,9 @@ package lp
 
 import (
 	"context"
-	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -12,18 +12,16 @@ import (
 // optimizes the continuous ones anew. It returns nil if that gives no solution.
 // A value within tolerance of an integer can move a big-M row by much more.
 func Polish(ctx context.Context, backend Backend, m *model.Model, x []float64) []float64 {
-	rounded, fixed := slices.Clone(x), *m
-	fixed.Variables = slices.Clone(m.Variables)
-	continuous := false
+	rounded := matrix.Rounded(m, x)
+	if m.Check(rounded) == nil {
+		return rounded
+	}
+	fixed, continuous := model.Model{Variables: slices.Clone(m.Variables), Rows: m.Rows}, false
 	for j, v := range m.Variables {
 		if v.Integer {
-			rounded[j] = math.Round(x[j])
 			fixed.Variables[j].Lower, fixed.Variables[j].Upper = rounded[j], rounded[j]
 		}
 		continuous = continuous || !v.Integer
-	}
-	if m.Check(rounded) == nil {
-		return rounded
 	}
 	if !continuous {
 		return nil

@@ -54,6 +54,17 @@ func Costs(m *model.Model) []float64 {
 	return costs
 }
 
+// Rounded returns the model's part of x, with its integer variables rounded.
+func Rounded(m *model.Model, x []float64) []float64 {
+	rounded := make([]float64, len(m.Variables))
+	for j, v := range m.Variables {
+		if rounded[j] = x[j]; v.Integer {
+			rounded[j] = math.Round(x[j]) + 0 // turns −0 into 0
+		}
+	}
+	return rounded
+}
+
 // Least returns the minimum of factor·x over lower ≤ x ≤ upper, with 0·∞ = 0.
 func Least(factor, lower, upper float64) float64 {
 	switch {
@@ -113,13 +124,4 @@ func Step(values []float64) float64 {
 		divisor = GCD(int64(math.Round(math.Abs(value)*scale)), divisor)
 	}
 	return float64(divisor) / scale
-}
-
-// Indices returns 0, 1, …, n−1.
-func Indices(n int) []int {
-	indices := make([]int, n)
-	for i := range indices {
-		indices[i] = i
-	}
-	return indices
 }

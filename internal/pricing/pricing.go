@@ -16,6 +16,7 @@ import (
 type Block struct {
 	Index      int
 	Model      *model.Model
+	Variables  []int       // their indices in the whole model; nil if branching has rewritten the block
 	Neighbours []Neighbour // in increasing order of block
 }
 

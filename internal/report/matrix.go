@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -42,7 +41,7 @@ func DrawMatrix(out io.Writer, format string, m *model.Model, d *decomposition.D
 			first[j] = min(first[j], position)
 		}
 	}
-	variables := matrix.Indices(len(m.Variables))
+	variables := model.Range(len(m.Variables))
 	slices.SortStableFunc(variables, func(a, b int) int { return cmp.Or(first[a]-first[b], len(d.BlocksOf[a])-len(d.BlocksOf[b])) })
 	kind := func(i, j int) int {
 		switch {
@@ -54,7 +53,7 @@ func DrawMatrix(out io.Writer, format string, m *model.Model, d *decomposition.D
 		return evenBlockEntry + blockOf[i]%2
 	}
 
-	before := spy("As given", m, matrix.Indices(len(rows)), matrix.Indices(len(variables)), kind)
+	before := spy("As given", m, model.Range(len(rows)), model.Range(len(variables)), kind)
 	after := spy(plural(len(d.Blocks), "block")+": "+d.Origin, m, rows, variables, kind)
 	after.Legend.Add("odd blocks", &boxes{ink: entryInks[evenBlockEntry]})
 	after.Legend.Add("even blocks", &boxes{ink: entryInks[oddBlockEntry]})

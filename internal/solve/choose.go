@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/decomposition"
@@ -14,6 +15,7 @@ import (
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
+	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
 	"github.com/newel-solver/newel/internal/pricing/mip"
 	"github.com/newel-solver/newel/model"
 )
@@ -24,8 +26,8 @@ func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.C
 	given := func(d *decomposition.Decomposition) ([]detect.Candidate, error) {
 		return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}, nil
 	}
-	detectors := c.Detectors
-	switch {
+	detectors := detect.Defaults(c.BlockCount, c.Seed)
+	switch marked := markedBlocks(m); {
 	case c.Blocks != nil:
 		if err := decomposition.CheckBlocks(m, c.Blocks); err != nil {
 			return nil, err
@@ -33,48 +35,79 @@ func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.C
 		return given(decomposition.New(m, "given blocks", c.Blocks))
 	case c.BlockSize > 0:
 		return given(decomposition.Consecutive(m, s.Order().Rows, c.BlockSize))
-	case detectors == nil && c.Detector == "auto":
-		detectors = detect.Defaults(c.BlockCount, c.Seed)
-	case detectors == nil:
+	case c.Plugins.Detector != nil:
+		detectors = []detect.Detector{pluggedDetector{c.Plugins.Detector}}
+	case marked != nil && c.BlockCount == 0:
+		return given(decomposition.New(m, "the model's blocks", marked))
+	case c.Detector != "auto":
 		all := []detect.Detector{detect.Chain{Blocks: c.BlockCount}, detect.Components{}, detect.Bordered{}, detect.Hypergraph{Blocks: c.BlockCount, Seed: c.Seed}}
 		detectors = slices.DeleteFunc(all, func(d detect.Detector) bool { return d.Name() != c.Detector })
 	}
 	candidates, err := detect.Run(ctx, s, detectors)
 	if err == nil && len(candidates) == 0 {
-		return given(decomposition.New(m, "no structure found", [][]int{matrix.Indices(len(m.Rows))}))
+		return given(decomposition.New(m, "no structure found", [][]int{model.Range(len(m.Rows))}))
 	}
 	return candidates, err
+}
+
+// markedBlocks returns the blocks that the model's rows name, or nil.
+func markedBlocks(m *model.Model) (blocks [][]int) {
+	rows := map[int][]int{}
+	for i := range m.Rows {
+		if block := m.Rows[i].Block; block != 0 {
+			rows[block] = append(rows[block], i)
+		}
+	}
+	for _, block := range slices.Sorted(maps.Keys(rows)) {
+		blocks = append(blocks, rows[block])
+	}
+	return blocks
 }
 
 // pricers returns the factory for the configured pricer.
 func (j *job) pricers(backend lp.Backend) pricing.Factory {
 	memory, suited := j.searchMemory()/int64(j.threads()), map[int]bool{}
 	return func(block *pricing.Block) (pricing.Pricer, error) {
-		if j.Pricer != "mip" {
-			pricer, err := chainpricer.New(block, memory)
-			if err == nil {
-				suited[block.Index] = true
-				return pricer, nil
-			}
-			// Branching can spoil a block that suited, which is no fault of the user's choice.
-			if j.Pricer == "chain" && !suited[block.Index] {
-				return nil, fmt.Errorf("the chain pricer needs knapsack rows, but %w", err)
+		var pricer pricing.Pricer = mip.New(block, backend, j.Seed)
+		var err error
+		switch j.Pricer {
+		case "chain":
+			pricer, err = chainpricer.New(block, memory)
+		case "dd":
+			pricer, err = ddpricer.New(block)
+		case "auto":
+			if chain, err := chainpricer.New(block, memory); err == nil {
+				pricer = chain
+			} else if diagrams, err := ddpricer.New(block); err == nil {
+				pricer = &ddpricer.Trial{Diagrams: diagrams, Fallback: pricer}
 			}
 		}
-		return mip.New(block, backend, j.Seed), nil
+		switch {
+		case err == nil:
+			suited[block.Index] = true
+			return pricer, nil
+		case suited[block.Index]:
+			// Branching can spoil a block that suited, which is no fault of the user's choice.
+			return mip.New(block, backend, j.Seed), nil
+		}
+		return nil, fmt.Errorf("the %s pricer does not apply: %w", j.Pricer, err)
 	}
 }
 
 // auto runs the method that is expected to be fastest.
 func (j *job) auto() error {
 	m := j.model
-	if j.Blocks != nil || j.BlockSize > 0 || j.BlockCount > 0 || j.Detectors != nil || j.Detector != "auto" || j.Pricer != "auto" {
+	if j.Blocks != nil || j.BlockSize > 0 || j.BlockCount > 0 || j.Detector != "auto" || j.Pricer != "auto" || j.Plugins.needMaster() || markedBlocks(m) != nil {
 		candidates, err := j.Decompose(j.ctx, j.structure)
 		if err != nil {
 			return err
 		}
-		j.note("auto picks bcp: a decomposition or a pricer was asked for")
+		j.note("auto picks bcp: blocks, a pricer or a plugin were given")
 		return j.bcp("bcp", candidates[0].Decomposition)
+	}
+	if j.Plugins.Brancher != nil {
+		j.note("auto picks bb: a branching rule was given")
+		return j.bb()
 	}
 	if len(m.Variables) > 0 && !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Integer }) {
 		return j.general("the model is a linear program")
@@ -142,7 +175,7 @@ func pays(m *model.Model, d *decomposition.Decomposition) string {
 	classes := d.Classes(m)
 	for _, class := range classes {
 		block := d.BlockModel(m, class.Block)
-		if _, err := knapsack.Whole(block, matrix.Indices(len(block.Rows))); err != nil || len(block.Rows) > 1 || detect.UnitRow(&block.Rows[0]) {
+		if _, err := knapsack.Whole(block, model.Range(len(block.Rows))); err != nil || len(block.Rows) > 1 || detect.UnitRow(&block.Rows[0]) {
 			return ""
 		}
 	}

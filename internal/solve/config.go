@@ -10,14 +10,12 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/lp"
 )
 
 // The names that a Config takes.
 var (
-	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs"}
-	Pricers   = []string{"auto", "chain", "mip"}
+	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs", "ssdp"}
+	Pricers   = []string{"auto", "chain", "dd", "mip"}
 	Backends  = []string{"auto", "highs", "simplex"}
 	Detectors = []string{"auto", "chain", "components", "bordered", "hypergraph"}
 )
@@ -26,10 +24,10 @@ var (
 type Config struct {
 	Method, Pricer, Backend string
 
-	// The first of these that is set gives the decomposition.
+	// The first of these that is set gives the decomposition. The blocks of the
+	// model's rows and a plugged-in detector come after BlockSize.
 	Blocks     [][]int // the rows of each block
 	BlockSize  int
-	Detectors  []detect.Detector
 	Detector   string // one of Detectors
 	BlockCount int
 
@@ -46,11 +44,6 @@ type Config struct {
 	OnProgress func(Progress)
 	OnNote     func(message string) // a choice that was made, in one line
 	OnWarning  func(message string)
-}
-
-// Plugins are a caller's own parts. Each may be nil.
-type Plugins struct {
-	Backend lp.Backend
 }
 
 // DefaultConfig returns the configuration of a plain solve.
@@ -80,6 +73,9 @@ func (c *Config) Validate() error {
 		if !(amount.value >= 0) || math.IsInf(amount.value, 1) {
 			return fmt.Errorf("%s must be 0 or more, not %v", amount.name, amount.value)
 		}
+	}
+	if err := c.Plugins.suit(c.Method); err != nil {
+		return err
 	}
 	switch {
 	case !(box.Factor >= 0 && box.Factor < 1):

@@ -14,10 +14,14 @@ import (
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/lp/highs"
 	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/ssdp"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
+
+// ErrUnsuited means that the chosen method cannot take the model.
+var ErrUnsuited = errors.New("the method does not apply")
 
 // job is one normalized model on its way through a method.
 type job struct {
@@ -40,6 +44,8 @@ func (s *session) run(ctx context.Context, m *model.Model, t *tracker.Tracker) e
 	case "chain":
 		form, err := knapsack.Whole(m, j.structure.Order().Rows)
 		return j.chain(form, err)
+	case "ssdp":
+		return j.ssdp()
 	case "highs":
 		return j.highs()
 	case "bb":
@@ -57,8 +63,8 @@ func (j *job) begin(method string) { j.update(func(r *Result) { r.Method = metho
 // backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
 func (j *job) backend() (backend lp.Backend, err error) {
 	backend = bb.Backend{Label: "simplex", New: func() lp.LP { return simplex.New() }}
-	if j.Plugins.Backend != nil {
-		backend = j.Plugins.Backend
+	if j.Plugins.LP != nil {
+		backend = bb.Backend{Label: j.Plugins.LP.Name(), New: func() lp.LP { return &pluggedLP{LP: simplex.New(), solver: j.Plugins.LP} }}
 	} else if j.Backend != "simplex" {
 		switch library, err := highs.Load(); {
 		case err == nil:
@@ -82,9 +88,23 @@ func (j *job) chain(form *knapsack.Form, err error) error {
 		j.tracker.Raise(math.Inf(1))
 		return nil
 	} else if err != nil {
-		return fmt.Errorf("the chain method needs a band of knapsack rows, but %w", err)
+		return fmt.Errorf("%w: chain needs a band of knapsack rows, but %w", ErrUnsuited, err)
 	}
 	return form.Solve(j.ctx, j.model, j.tracker, j.threads(), j.searchMemory())
+}
+
+func (j *job) ssdp() error {
+	form, err := knapsack.Whole(j.model, j.structure.Order().Rows)
+	if errors.Is(err, knapsack.ErrInfeasible) {
+		j.tracker.Raise(math.Inf(1))
+		return nil
+	} else if err == nil {
+		err = ssdp.Applies(form)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: ssdp needs a temporal knapsack problem, but %w", ErrUnsuited, err)
+	}
+	return ssdp.Solve(j.ctx, form, j.model, j.tracker)
 }
 
 // searchMemory leaves room for the model and for garbage.
@@ -101,7 +121,7 @@ func (j *job) bb() error {
 	if err != nil {
 		return err
 	}
-	return bb.Solve(j.ctx, j.model, backend, j.tracker, j.NodeLimit)
+	return bb.Solve(j.ctx, j.model, backend, j.tracker, j.NodeLimit, j.Plugins.chooser())
 }
 
 func (j *job) bcp(method string, d *decomposition.Decomposition) error {
@@ -115,7 +135,11 @@ func (j *job) bcp(method string, d *decomposition.Decomposition) error {
 	settings.Cuts, settings.NodeLimit, settings.Threads, settings.Seed = method == "bcp", j.NodeLimit, j.threads(), j.Seed
 	// Who runs without cuts, or for one node, is after the root's bound.
 	settings.FullRoot = !settings.Cuts || j.NodeLimit == 1
-	return bcp.Solve(j.ctx, bcp.Problem{Model: j.model, Decomposition: d, Backend: backend, Pricer: j.pricers(backend)}, settings, j.tracker)
+	problem := bcp.Problem{
+		Model: j.model, Decomposition: d, Backend: backend,
+		Pricer: j.Plugins.pricers(j.pricers(backend)), Separator: j.Plugins.separator(j.model), Chooser: j.Plugins.chooser(),
+	}
+	return bcp.Solve(j.ctx, problem, settings, j.tracker)
 }
 
 func (j *job) highs() error {

@@ -71,7 +71,7 @@ func methods(t *testing.T, names ...string) []string {
 }
 
 func TestEveryMethodAgreesWithEnumerationOnTKP(t *testing.T) {
-	whole := methods(t, "auto", "chain", "bb")
+	whole := methods(t, "auto", "chain", "bb", "ssdp")
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
 		m := r.Shuffled(testkit.Must(r.TKP(15)))
@@ -153,7 +153,7 @@ func TestRandomDecompositionsAgreeWithEnumeration(t *testing.T) {
 		for _, method := range []string{"bcp", "bp", "bcp"} {
 			expect(t, run(t, m, method, func(c *solve.Config) {
 				vary(r, c)
-				if c.Pricer = []string{"auto", "mip", "auto"}[r.IntN(3)]; r.OneIn(4) {
+				if c.Pricer = []string{"auto", "mip", "dd"}[r.IntN(3)]; r.OneIn(4) {
 					c.BlockCount = r.IntN(4)
 				} else {
 					c.Blocks = r.Blocks(len(m.Rows))
@@ -177,7 +177,7 @@ func TestContinuousAndUnboundedVariablesAgreeWithHiGHS(t *testing.T) {
 				vary(r, c)
 				c.Blocks, c.NodeLimit = r.Blocks(len(m.Rows)), nodeLimit
 			})
-			if got.Status == solve.NodeLimit || want.Status == solve.NodeLimit {
+			if got.Status == solve.NodeLimit || want.Status == solve.NodeLimit || want.Status == solve.TimeLimit {
 				continue
 			}
 			// HiGHS's solutions use up its feasibility tolerance.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -61,7 +60,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 	}
 
 	done := make(chan error, 1)
-	go func() { done <- s.runSafely(ctx, normal, t) }()
+	go func() { done <- s.decide(ctx, normal, t) }()
 	var err error
 	select {
 	case err = <-done:
@@ -97,14 +96,9 @@ func (s *session) tell(callback func(string), message string) {
 	}
 }
 
-// runSafely turns a panic into an error, since on this goroutine no caller could recover it.
-// It returns tracker.ErrUnbounded only for a model that has a solution.
-func (s *session) runSafely(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v\n%s", cause, debug.Stack())
-		}
-	}()
+// decide returns tracker.ErrUnbounded only for a model that has a solution.
+func (s *session) decide(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
+	defer tracker.Recover(&err)
 	if err = s.run(ctx, m, t); !errors.Is(err, tracker.ErrUnbounded) || t.State().Solution != nil {
 		return err
 	}

@@ -5,7 +5,9 @@ package tracker
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -22,6 +24,14 @@ var (
 	// ErrUnbounded says that the model is unbounded unless it is infeasible.
 	ErrUnbounded = errors.New("the relaxation is unbounded")
 )
+
+// Recover turns a panic into an error. Deferred at the top of an engine's
+// goroutine, it lets the caller of the library handle what it could not recover.
+func Recover(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+	}
+}
 
 // Stats count an engine's work.
 type Stats struct {
@@ -97,13 +107,7 @@ func (t *Tracker) Offer(x []float64) bool {
 	if x == nil {
 		return false
 	}
-	x = slices.Clone(x[:len(t.model.Variables)])
-	for j, v := range t.model.Variables {
-		if v.Integer {
-			x[j] = math.Round(x[j]) + 0 // turns −0 into 0
-		}
-	}
-	if t.model.Check(x) != nil {
+	if x = matrix.Rounded(t.model, x); t.model.Check(x) != nil {
 		return false
 	}
 	objective := t.model.Objective(x)

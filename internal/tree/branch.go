@@ -1,10 +1,34 @@
 package tree
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
+
+// Chooser is a caller's branching rule: it picks one of the fractional integer variables.
+type Chooser func(x []float64, candidates []int) int
+
+// Overrule returns the chooser's variable in place of an engine's own, which is −1 if x is integer.
+func (c Chooser) Overrule(own int, m *model.Model, x []float64) (int, error) {
+	if c == nil || own < 0 {
+		return own, nil
+	}
+	var candidates []int
+	for j, v := range m.Variables {
+		if v.Integer && !tolerance.Integral(x[j]) {
+			candidates = append(candidates, j)
+		}
+	}
+	j := c(slices.Clone(x), slices.Clone(candidates))
+	if !slices.Contains(candidates, j) {
+		return 0, fmt.Errorf("the branching rule chose variable %d, which is not one of the candidates", j)
+	}
+	return j, nil
+}
 
 // Branch is a list of bound changes, from a node up to the root, which is nil.
 type Branch struct {

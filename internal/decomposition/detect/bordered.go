@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -28,7 +27,7 @@ func (Components) Detect(_ context.Context, s *Structure) ([]*decomposition.Deco
 
 // components groups the kept rows that are joined by variables, in chain order.
 func components(s *Structure, keep func(row int) bool) [][]int {
-	parent := matrix.Indices(len(s.Model.Variables))
+	parent := model.Range(len(s.Model.Variables))
 	root := func(j int) int {
 		for ; parent[j] != j; j = parent[j] {
 			parent[j] = parent[parent[j]]

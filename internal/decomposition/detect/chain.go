@@ -3,13 +3,10 @@ package detect
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -24,11 +21,11 @@ func (Chain) Name() string { return "chain" }
 
 // Detect implements Detector.
 func (c Chain) Detect(ctx context.Context, s *Structure) ([]*decomposition.Decomposition, error) {
-	found := []*decomposition.Decomposition{c.cut(s.Model, s, matrix.Indices(len(s.Model.Rows)))}
+	found := []*decomposition.Decomposition{c.cut(s.Model, s, model.Range(len(s.Model.Rows)))}
 	if s.Order().Exact {
 		return found, nil
 	}
-	longestFirst := matrix.Indices(len(s.Model.Rows))
+	longestFirst := model.Range(len(s.Model.Rows))
 	slices.SortStableFunc(longestFirst, func(a, b int) int { return len(s.Model.Rows[b].Variables) - len(s.Model.Rows[a].Variables) })
 	for _, count := range denseCounts(s.Model, longestFirst) {
 		kept := slices.Sorted(slices.Values(longestFirst[count:]))
@@ -103,11 +100,7 @@ func (c Chain) cut(m *model.Model, s *Structure, original []int) *decomposition.
 // A MIP solver is slow on more than some 32 rows. The chain search is linear in
 // the rows, so its blocks are made long compared with a variable's span.
 func blockCount(s *Structure) int {
-	const fewest, mipRows = 8, 32
-	spans, _ := strconv.Atoi(os.Getenv("SPANS"))
-	if spans == 0 {
-		spans = 16
-	}
+	const fewest, mipRows, spans = 8, 32, 16
 	rows, size := len(s.Model.Rows), mipRows
 	if _, err := knapsack.Whole(s.Model, s.Order().Rows); err == nil {
 		size = max(size, spans*s.Order().Span/max(len(s.Columns), 1))

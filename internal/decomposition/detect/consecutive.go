@@ -19,7 +19,7 @@ func consecutiveOrder(m *model.Model, columns []matrix.Column) []int {
 		model: m, columns: columns, classOf: make([]*class, len(m.Rows)), place: make([]int, len(m.Rows)),
 		queued: make([]bool, len(columns)), hits: make([]int, len(columns)),
 	}
-	longestFirst := matrix.Indices(len(columns))
+	longestFirst := model.Range(len(columns))
 	slices.SortStableFunc(longestFirst, func(a, b int) int { return len(columns[b].Rows) - len(columns[a].Rows) })
 	path, classes := make([][]int, len(m.Rows)), 0
 	for _, j := range longestFirst {
@@ -36,7 +36,7 @@ func consecutiveOrder(m *model.Model, columns []matrix.Column) []int {
 			classes++
 		}
 	}
-	order := matrix.Indices(len(m.Rows))
+	order := model.Range(len(m.Rows))
 	slices.SortStableFunc(order, func(a, b int) int { return slices.Compare(path[a], path[b]) })
 	return order
 }

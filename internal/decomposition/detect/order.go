@@ -48,7 +48,7 @@ func measure(m *model.Model, columns []matrix.Column, rows []int) Ordering {
 // order keeps the file's own order unless another is better.
 func order(ctx context.Context, m *model.Model, columns []matrix.Column) Ordering {
 	const mostSweeps = 30
-	best := measure(m, columns, matrix.Indices(len(m.Rows)))
+	best := measure(m, columns, model.Range(len(m.Rows)))
 	if best.Exact {
 		return best
 	}

@@ -9,7 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/model"
 )
 
 // Net is a weighted set of vertices.
@@ -77,7 +77,7 @@ func Partition(ctx context.Context, vertices int, nets []Net, parts int, slack f
 		ctx: ctx, random: rand.New(rand.NewPCG(seed, 'H')), part: make([]int, vertices),
 		partSize: math.Ceil((1 + slack) * float64(vertices) / float64(parts)),
 	}
-	p.split(newGraph(slices.Repeat([]int{1}, vertices), nets), matrix.Indices(vertices), 0, parts)
+	p.split(newGraph(slices.Repeat([]int{1}, vertices), nets), model.Range(vertices), 0, parts)
 	return p.part
 }
 
@@ -141,7 +141,7 @@ func (p *partitioner) bisect(g *graph, limit [2]int) *bisection {
 // cluster joins each vertex to the cluster it is most strongly tied to.
 func (p *partitioner) cluster(g *graph, heaviest int) (cluster []int, count int) {
 	const sampledPins = 50 // of a large net, which ties its pins weakly anyway
-	leader, weight := matrix.Indices(len(g.weight)), slices.Clone(g.weight)
+	leader, weight := model.Range(len(g.weight)), slices.Clone(g.weight)
 	tie := make([]float64, len(leader))
 	var met []int
 	for _, v := range p.random.Perm(len(leader)) {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/model"
 )
 
 // position is where a variable stands.
@@ -117,6 +118,21 @@ func (p *LP) SetBasis(basis lp.Basis) {
 	}
 }
 
+// Model returns a copy of the linear program.
+func (p *LP) Model() *model.Model {
+	m := &model.Model{Rows: make([]model.Row, len(p.rows))}
+	for i, row := range p.rows {
+		m.Rows[i].Lower, m.Rows[i].Upper = row.lower, row.upper
+	}
+	for j, c := range p.columns {
+		m.Variables = append(m.Variables, model.Variable{Cost: c.cost, Lower: c.lower, Upper: c.upper})
+		for k, i := range c.entries.Index {
+			m.Rows[i].Variables, m.Rows[i].Coefficients = append(m.Rows[i].Variables, j), append(m.Rows[i].Coefficients, c.entries.Value[k])
+		}
+	}
+	return m
+}
+
 // Close implements lp.LP.
 func (p *LP) Close() {}
 
@@ -139,7 +155,7 @@ func (p *LP) attempt(ctx context.Context) (lp.Status, error) {
 	status, err := p.solver.solve(ctx)
 	p.SetBasis(p.solver.position)
 	if err == nil && status == lp.Optimal {
-		err = p.verify(p.Solution())
+		err = p.Verify(p.Solution())
 	}
 	return status, err
 }
@@ -157,8 +173,8 @@ func (p *LP) Solution() lp.Solution {
 	return s
 }
 
-// verify checks the optimality conditions on the unscaled data.
-func (p *LP) verify(s lp.Solution) error {
+// Verify checks the optimality conditions on the unscaled data.
+func (p *LP) Verify(s lp.Solution) error {
 	check := func(v *variable, value, valueSize, reduced, reducedSize float64) bool {
 		slack, noise := tolerance.Feasibility+tolerance.Rounding*valueSize, tolerance.ReducedCost+tolerance.Rounding*reducedSize
 		return value >= v.lower-slack && value <= v.upper+slack &&
@@ -176,12 +192,12 @@ func (p *LP) verify(s lp.Solution) error {
 			priceSize += math.Abs(c.entries.Value[k] * s.Duals[i])
 		}
 		if !check(c, s.Values[j], math.Abs(s.Values[j]), c.cost-c.entries.Dot(s.Duals), priceSize) {
-			return fmt.Errorf("%w: the simplex method's optimum fails its check at column %d", lp.ErrNumerical, j+1)
+			return fmt.Errorf("%w: an LP's optimum fails its check at column %d", lp.ErrNumerical, j+1)
 		}
 	}
 	for i := range p.rows {
 		if !check(&p.rows[i], activity[i], size[i], s.Duals[i], largestCost) {
-			return fmt.Errorf("%w: the simplex method's optimum fails its check at row %d", lp.ErrNumerical, i+1)
+			return fmt.Errorf("%w: an LP's optimum fails its check at row %d", lp.ErrNumerical, i+1)
 		}
 	}
 	return nil

@@ -13,6 +13,7 @@ import (
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
 )
 
 // Pricer restates its block anew whenever the bounds change.
@@ -30,7 +31,7 @@ func New(block *pricing.Block, memory int64) (*Pricer, error) {
 	if len(block.Neighbours) > search.Sides {
 		return nil, fmt.Errorf("it shares binaries with %d blocks, and a chain has two ends", len(block.Neighbours))
 	}
-	p := &Pricer{block: block, memory: memory, sideOf: matrix.Indices(len(block.Neighbours))}
+	p := &Pricer{block: block, memory: memory, sideOf: model.Range(len(block.Neighbours))}
 	if len(block.Neighbours) == 1 && block.Neighbours[0].Block > block.Index {
 		p.sideOf[0] = 1
 	}
@@ -43,7 +44,7 @@ func (p *Pricer) restate(lower, upper []float64) (err error) {
 		shared[p.sideOf[k]] = neighbour.Variables
 	}
 	p.lower, p.upper, p.solver = slices.Clone(lower), slices.Clone(upper), nil
-	p.form, err = knapsack.Recognize(p.block.Model, matrix.Indices(len(p.block.Model.Rows)), p.lower, p.upper, shared)
+	p.form, err = knapsack.Recognize(p.block.Model, model.Range(len(p.block.Model.Rows)), p.lower, p.upper, shared)
 	if errors.Is(err, knapsack.ErrInfeasible) {
 		return nil
 	}

@@ -31,14 +31,14 @@ func New(block *pricing.Block, backend lp.Backend, seed uint64) *Pricer {
 // master to branch, which bounds them.
 func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
 	const firstNodes, unlimitedFrom = 100, 5
-	m, size := p.problem(request), len(request.Costs)
+	m, size := p.block.Problem(request), len(request.Costs)
 	if ray, err := p.improvingRay(ctx, m); ray != nil || err != nil {
 		return pricing.Result{Ray: ray[:min(size, len(ray))], Bound: math.Inf(-1)}, err
 	}
 	var found [][]float64
 	options := lp.MIPOptions{Seed: p.seed, Small: true, OnSolution: func(x []float64) { found = append(found, x) }}
 	if request.Effort > 0 && hasUnboundedInteger(m) {
-		options.Nodes = 10 * firstNodes
+		options.Nodes = 2 * firstNodes
 	} else if request.Effort < unlimitedFrom {
 		options.Nodes = firstNodes * int(math.Pow10(request.Effort))
 	}
@@ -72,43 +72,6 @@ func hasUnboundedInteger(m *model.Model) bool {
 		}
 	}
 	return false
-}
-
-// problem adds a binary y for each pattern, with ones α and zeros β, and the rows
-//
-//	Σ_α x + Σ_β (1 − x) ≥ (|α| + |β|) y        (51)
-//	Σ_α x + Σ_β (1 − x) ≤ |α| + |β| − 1 + y    (52)
-//
-// of Clausen, Lusby and Ropke. The sign of y's cost makes one of the two redundant.
-func (p *Pricer) problem(request *pricing.Request) *model.Model {
-	m := &model.Model{Variables: slices.Clone(p.block.Model.Variables), Rows: slices.Clone(p.block.Model.Rows)}
-	for j := range m.Variables {
-		v := &m.Variables[j]
-		v.Cost, v.Lower, v.Upper = request.Costs[j], request.Lower[j], request.Upper[j]
-	}
-	for k, patterns := range request.Patterns {
-		shared := p.block.Neighbours[k].Variables
-		for _, pattern := range patterns {
-			row := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1), Variables: append(slices.Clone(shared), len(m.Variables))}
-			size, zeros := float64(len(shared)), 0.0
-			for _, one := range pattern.Values {
-				if one {
-					row.Coefficients = append(row.Coefficients, 1)
-				} else {
-					row.Coefficients = append(row.Coefficients, -1)
-					zeros++
-				}
-			}
-			if pattern.Cost < 0 {
-				row.Coefficients, row.Lower = append(row.Coefficients, -size), -zeros
-			} else {
-				row.Coefficients, row.Upper = append(row.Coefficients, -1), size-1-zeros
-			}
-			m.Variables = append(m.Variables, model.Variable{Cost: pattern.Cost, Upper: 1, Integer: true})
-			m.Rows = append(m.Rows, row)
-		}
-	}
-	return m
 }
 
 // improvingRay minimizes the cost over the recession cone, cut to the unit box.

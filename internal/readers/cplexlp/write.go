@@ -56,7 +56,7 @@ func Write(out io.Writer, m *model.Model) (renamed int, err error) {
 	w := writer{bufio.NewWriter(out), variables}
 	fmt.Fprintln(w, map[model.Sense]string{model.Minimize: "Minimize", model.Maximize: "Maximize"}[m.Sense])
 	// Listing every variable, with or without a cost, keeps their order.
-	w.expression(halves[0], matrix.Indices(len(variables)), matrix.Costs(m))
+	w.expression(halves[0], model.Range(len(variables)), matrix.Costs(m))
 	if m.Offset != 0 {
 		fmt.Fprint(w, " ", signed(m.Offset))
 	}

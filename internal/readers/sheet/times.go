@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/readers/text"
+	"github.com/newel-solver/newel/model"
 )
 
 // moment is a time of some kind. Only moments of one kind can be compared.
@@ -59,7 +59,7 @@ func (t *table) rankTimes(numbers numberFormat, dateOrder string) ([]int64, erro
 			return nil, t.ErrorAt(c.line, "%q is %s, but %q on line %d is %s", c.text, m.kind, cells[0].text, cells[0].line, moments[0].kind)
 		}
 	}
-	order := matrix.Indices(len(moments))
+	order := model.Range(len(moments))
 	slices.SortFunc(order, func(a, b int) int { return compareMoments(moments[a], moments[b]) })
 	ranks := make([]int64, len(moments))
 	for position := 1; position < len(order); position++ {

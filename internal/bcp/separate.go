@@ -1,0 +1,127 @@
+package bcp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/cuts"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
+)
+
+// separate adds a round of violated cuts, and reports whether there were any.
+// When none exceeds the threshold, the threshold falls. Off a chain it stops
+// early, since branching must finish the job anyway.
+func (m *master) separate() bool {
+	const leastOffChain = 0.005
+	if !m.Cuts {
+		return false
+	}
+	var uses []cuts.Use
+	for _, c := range m.columns {
+		for k, pattern := range c.patterns {
+			if side := c.block.pairs[k]; c.weight > 0 {
+				uses = append(uses, cuts.Use{Cut: cuts.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
+			}
+		}
+	}
+	least := tolerance.Dual
+	if !m.chain {
+		least = min(leastOffChain, m.CutThreshold)
+	}
+	var fresh []cuts.Cut
+	for _, violation := range cuts.Separate(uses, least) {
+		if _, present := m.cutRow[violation.Cut]; present {
+			continue
+		}
+		for len(fresh) == 0 && violation.Amount <= m.threshold {
+			m.threshold /= 4
+		}
+		if violation.Amount > m.threshold {
+			fresh = append(fresh, violation.Cut)
+		}
+	}
+	if len(fresh) == 0 {
+		return false
+	}
+	m.recentre(m.Stabilization.Penalty)
+	m.addCuts(fresh)
+	m.tracker.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, s.Cuts+len(fresh) })
+	return true
+}
+
+func (m *master) addCuts(fresh []cuts.Cut) {
+	first, rows := len(m.rows), make([]row, len(fresh))
+	for k, cut := range fresh {
+		p := &m.pairs[cut.Pair]
+		m.cutRow[cut], rows[k].stabilized = first+k, true
+		p.cuts = append(p.cuts, cutRow{first + k, cut.Pattern.Values(p.size)})
+	}
+	entries := make([]lp.Vector, len(fresh))
+	for position, c := range m.columns {
+		for k, pattern := range c.patterns {
+			side := c.block.pairs[k]
+			if i := m.cutRow[cuts.Cut{Pair: side.pair, Pattern: pattern}]; i >= first {
+				entries[i-first].Append(position, side.sign)
+				c.entries.Append(i, side.sign)
+			}
+		}
+	}
+	m.addRows(rows, entries)
+}
+
+// separateRows adds the violated rows of the caller's separator as coupling rows.
+func (m *master) separateRows() (outcome, error) {
+	const leastViolation = 1e-4 // below it, a round of cuts moves nothing
+	if m.Separator == nil {
+		return converged, nil
+	}
+	x := m.original()
+	found, err := m.Separator(m.ctx, slices.Clone(x))
+	if err != nil {
+		return closed, err
+	}
+	var rows []row
+	var entries []lp.Vector
+	for _, cut := range found {
+		terms := lp.Vector{Index: cut.Variables, Value: cut.Coefficients}
+		if activity := terms.Dot(x); math.Max(cut.Lower-activity, activity-cut.Upper) > leastViolation {
+			rows, entries = append(rows, row{lower: cut.Lower, upper: cut.Upper}), append(entries, m.couple(len(m.rows)+len(rows), terms))
+		}
+	}
+	if len(rows) == 0 {
+		return converged, nil
+	}
+	m.addRows(rows, entries)
+	m.tracker.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, s.Cuts+len(rows) })
+	return changed, nil
+}
+
+// couple enters a new row into the blocks and the columns, and returns its entries by column.
+func (m *master) couple(i int, terms lp.Vector) (entries lp.Vector) {
+	direct, local := make([]float64, len(m.Model.Variables)), map[*block]lp.Vector{}
+	for k, j := range terms.Index {
+		if blocks := m.Decomposition.BlocksOf[j]; len(blocks) > 0 {
+			b := m.blocks[blocks[0]] // no blocks are joined into classes when there is a separator
+			position, _ := slices.BinarySearch(b.copies[0], j)
+			b.entries[position].Append(i, terms.Value[k])
+			own := local[b]
+			own.Append(position, terms.Value[k])
+			local[b] = own
+		} else {
+			direct[j] = terms.Value[k]
+		}
+	}
+	for position, c := range m.columns {
+		value := 0.0
+		if own, touched := local[c.block]; touched {
+			value = own.Dot(c.x)
+		} else if c.kind == directColumn {
+			value = direct[c.index]
+		}
+		entries.Append(position, value)
+		c.entries.Append(i, value)
+	}
+	return entries
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package chain
+
+func preferHugePages([]int32) {}

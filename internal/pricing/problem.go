@@ -1,0 +1,46 @@
+package pricing
+
+import (
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/model"
+)
+
+// Problem states a request as a MIP on the block's variables and some more.
+// It adds a binary y for each pattern, with ones α and zeros β, and the rows
+//
+//	Σ_α x + Σ_β (1 − x) ≥ (|α| + |β|) y        (51)
+//	Σ_α x + Σ_β (1 − x) ≤ |α| + |β| − 1 + y    (52)
+//
+// of Clausen, Lusby and Ropke. The sign of y's cost makes one of the two redundant.
+func (b *Block) Problem(request *Request) *model.Model {
+	m := &model.Model{Variables: slices.Clone(b.Model.Variables), Rows: slices.Clone(b.Model.Rows)}
+	for j := range m.Variables {
+		v := &m.Variables[j]
+		v.Cost, v.Lower, v.Upper = request.Costs[j], request.Lower[j], request.Upper[j]
+	}
+	for k, patterns := range request.Patterns {
+		shared := b.Neighbours[k].Variables
+		for _, pattern := range patterns {
+			row := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1), Variables: append(slices.Clone(shared), len(m.Variables))}
+			size, zeros := float64(len(shared)), 0.0
+			for _, one := range pattern.Values {
+				if one {
+					row.Coefficients = append(row.Coefficients, 1)
+				} else {
+					row.Coefficients = append(row.Coefficients, -1)
+					zeros++
+				}
+			}
+			if pattern.Cost < 0 {
+				row.Coefficients, row.Lower = append(row.Coefficients, -size), -zeros
+			} else {
+				row.Coefficients, row.Upper = append(row.Coefficients, -1), size-1-zeros
+			}
+			m.Variables = append(m.Variables, model.Variable{Cost: pattern.Cost, Upper: 1, Integer: true})
+			m.Rows = append(m.Rows, row)
+		}
+	}
+	return m
+}

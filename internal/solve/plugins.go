@@ -1,0 +1,186 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/model"
+	"github.com/newel-solver/newel/plugin"
+)
+
+// Plugins are a caller's own parts. Each may be nil. This file fits them to the
+// engines' interfaces, and checks what they return.
+type Plugins struct {
+	Detector  plugin.Detector
+	Pricer    plugin.PricerFactory
+	Separator plugin.Separator
+	Brancher  plugin.Brancher
+	LP        plugin.LPSolver
+}
+
+func (p *Plugins) needMaster() bool {
+	return p.Detector != nil || p.Pricer != nil || p.Separator != nil
+}
+
+// suit refuses a method that would silently ignore a plugin.
+func (p *Plugins) suit(method string) error {
+	switch {
+	case method == "auto" || method == "bcp" || method == "bp":
+	case p.needMaster():
+		return fmt.Errorf("the method %s takes no detector, pricer or separator", method)
+	case method != "bb" && (p.Brancher != nil || p.LP != nil):
+		return fmt.Errorf("the method %s takes no branching rule or LP solver", method)
+	}
+	return nil
+}
+
+func (p *Plugins) chooser() tree.Chooser {
+	if p.Brancher == nil {
+		return nil
+	}
+	return p.Brancher.Choose
+}
+
+func (p *Plugins) separator(m *model.Model) func(context.Context, []float64) ([]model.Row, error) {
+	if p.Separator == nil {
+		return nil
+	}
+	return func(ctx context.Context, x []float64) ([]model.Row, error) {
+		rows, err := p.Separator.Separate(ctx, x)
+		if err == nil {
+			err = (&model.Model{Variables: m.Variables, Rows: rows}).Validate()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("the separator: %w", err)
+		}
+		return rows, nil
+	}
+}
+
+type pluggedDetector struct{ detector plugin.Detector }
+
+func (pluggedDetector) Name() string { return "plugin" }
+
+func (d pluggedDetector) Detect(ctx context.Context, s *detect.Structure) ([]*decomposition.Decomposition, error) {
+	blocks, err := d.detector.Detect(ctx, s.Model)
+	if err == nil {
+		err = decomposition.CheckBlocks(s.Model, blocks)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the detector: %w", err)
+	} else if len(blocks) == 0 {
+		return nil, nil
+	}
+	return []*decomposition.Decomposition{decomposition.New(s.Model, "the detector's blocks", blocks)}, nil
+}
+
+// pricers puts the caller's pricer in front of the built-in one.
+func (p *Plugins) pricers(builtIn pricing.Factory) pricing.Factory {
+	if p.Pricer == nil {
+		return builtIn
+	}
+	return func(block *pricing.Block) (pricing.Pricer, error) {
+		fallback, err := builtIn(block)
+		if err != nil || block.Variables == nil {
+			return fallback, err
+		}
+		own, err := p.Pricer(plugin.Block{Model: block.Model, Variables: slices.Clone(block.Variables)})
+		if err != nil || own == nil {
+			return fallback, err
+		}
+		return &pluggedPricer{block, own, fallback}, nil
+	}
+}
+
+type pluggedPricer struct {
+	block    *pricing.Block
+	own      plugin.Pricer
+	fallback pricing.Pricer
+}
+
+// Price asks the plugin at effort 0, and the built-in pricer if that has settled nothing.
+func (p *pluggedPricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
+	if request.Effort > 0 {
+		return p.fallback.Price(ctx, request)
+	}
+	asked := func() *plugin.Request {
+		r := &plugin.Request{Costs: slices.Clone(request.Costs), Lower: slices.Clone(request.Lower), Upper: slices.Clone(request.Upper), Cutoff: request.Cutoff}
+		for k, patterns := range request.Patterns {
+			for _, pattern := range patterns {
+				r.Patterns = append(r.Patterns, plugin.Pattern{
+					Variables: slices.Clone(p.block.Neighbours[k].Variables), Values: slices.Clone(pattern.Values), Cost: pattern.Cost,
+				})
+			}
+		}
+		return r
+	}
+	truth := asked() // a copy that the plugin cannot change
+	prices, err := p.own.Price(ctx, asked())
+	if err != nil {
+		return pricing.Result{}, fmt.Errorf("the pricer of block %d: %w", p.block.Index+1, err)
+	}
+	result, least := pricing.Result{Bound: math.Inf(-1)}, request.Cutoff
+	for _, x := range prices.Points {
+		if x, err = p.admit(request, x); err != nil {
+			return result, fmt.Errorf("the pricer of block %d returned a point that breaks %w", p.block.Index+1, err)
+		}
+		if cost := truth.Cost(x); cost < request.Cutoff {
+			result.Points, least = append(result.Points, x), min(least, cost)
+		}
+	}
+	if prices.Exact && (len(truth.Patterns) == 0 || p.own.HandlesPatterns()) {
+		result.Bound = least
+	} else if len(result.Points) == 0 {
+		return p.fallback.Price(ctx, request)
+	}
+	return result, nil
+}
+
+// admit returns a copy of a feasible point, with its integers rounded.
+func (p *pluggedPricer) admit(request *pricing.Request, x []float64) ([]float64, error) {
+	bounded := p.block.Problem(&pricing.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper})
+	if err := bounded.Check(x); err != nil {
+		return nil, err
+	}
+	return matrix.Rounded(bounded, x), nil
+}
+
+// pluggedLP keeps the linear program in the embedded LP, but has the plugin solve it.
+type pluggedLP struct {
+	*simplex.LP
+	solver   plugin.LPSolver
+	solution lp.Solution
+}
+
+func (p *pluggedLP) Solution() lp.Solution { return p.solution }
+
+func (p *pluggedLP) Solve(ctx context.Context, _ lp.Algorithm) (lp.Status, error) {
+	m := p.Model()
+	answer, err := p.solver.SolveLP(ctx, m)
+	switch {
+	case err != nil:
+	case answer.Infeasible:
+		return lp.Infeasible, nil
+	case answer.Unbounded:
+		return lp.Unbounded, nil
+	case len(answer.Values) != len(m.Variables) || len(answer.Duals) != len(m.Rows):
+		err = errors.New("an optimum needs a value for each variable and a dual for each row")
+	default:
+		p.solution = lp.Solution{Objective: m.Objective(answer.Values), Values: slices.Clone(answer.Values), Duals: slices.Clone(answer.Duals)}
+		err = p.Verify(p.solution)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("the LP solver %s: %w", p.solver.Name(), err)
+	}
+	return lp.Optimal, nil
+}
