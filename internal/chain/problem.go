@@ -130,10 +130,6 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// Enumerates reports whether the solver runs through all subsets, so that every
-// call is exact and takes the same short time.
-func (s *Solver) Enumerates() bool { return s.subsets != nil }
-
 // Solve maximizes the objective. If ctx ends first, the result is still valid.
 func (s *Solver) Solve(ctx context.Context, objective *Objective, options Options) Result {
 	options = options.withDefaults()

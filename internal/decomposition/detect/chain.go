@@ -100,10 +100,10 @@ func (c Chain) cut(m *model.Model, s *Structure, original []int) *decomposition.
 // A MIP solver is slow on more than some 32 rows. The chain search is linear in
 // the rows, so its blocks are made long compared with a variable's span.
 func blockCount(s *Structure) int {
-	const fewest, mipRows, spans = 8, 32, 16
+	const fewest, mipRows, searchRows, spans = 8, 32, 128, 6
 	rows, size := len(s.Model.Rows), mipRows
 	if _, err := knapsack.Whole(s.Model, s.Order().Rows); err == nil {
-		size = max(size, spans*s.Order().Span/max(len(s.Columns), 1))
+		size = max(searchRows, spans*s.Order().Span/max(len(s.Columns), 1))
 	}
 	return max(rows/size, min(fewest, (rows+1)/2))
 }

@@ -12,7 +12,7 @@ import (
 // PathVariable names the environment variable with the path of the library.
 const PathVariable = "NEWEL_HIGHS_LIB"
 
-// oldestMinor is the oldest release 1.x with every function that is bound.
+// oldestMinor is the oldest release 1.x that is accepted. Only the pinned one is tested.
 const oldestMinor = 10
 
 // ErrMissing means that no HiGHS library is on this machine.
