@@ -72,6 +72,11 @@ func WithBlocks(blocks [][]int) Option { return Option{func(s *settings) { s.Blo
 // WithBlockSize makes blocks of so many rows each, consecutive in the band that Newel finds.
 func WithBlockSize(rows int) Option { return Option{func(s *settings) { s.BlockSize = rows }} }
 
+// WithBinarize gives each bounded integer variable that links blocks binary
+// digits, so that consistency cuts apply to it. Plugins see the digits as further
+// variables, and the rows that define them, after the model's own.
+func WithBinarize() Option { return Option{func(s *settings) { s.BCP.Binarize = true }} }
+
 // OnProgress sets a function that sees every change of state. Like that of
 // [OnSolution] it holds up the solve, runs on another goroutine, gets one call at
 // a time, and gets none after Solve has returned.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -18,7 +17,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/bench"
 	"github.com/newel-solver/newel/internal/readers"
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/internal/report"
 )
 
 // benchOutput is where the outcome of a benchmark goes.
@@ -32,6 +31,7 @@ func (o *benchOutput) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&o.results, "results", "", "keep the runs in this JSON `file`, and resume from it")
 	flags.StringVar(&o.csv, "csv", "", "write the runs to this CSV `file`")
+	flags.StringVar(&o.report, "report", "", "write a report to this HTML `file`")
 	flags.BoolVar(&o.json, "json", false, "print the runs as JSON in place of the table")
 	flags.IntVar(&o.groupSize, "group-size", 0, "cut numbered series into groups of so many")
 }
@@ -47,6 +47,14 @@ func (o *benchOutput) write(results *bench.Results) error {
 	table, remarks := results.ByGroup(o.groupSize), results.Remarks()
 	if o.roots {
 		table, remarks = results.RootBounds(), []string{"* the time limit ended this run; a - means that no cut was added"}
+	}
+	if o.report != "" {
+		subtitle := strings.TrimSpace(fmt.Sprintf("%d runs %s", len(results.Runs), strings.Join(results.Settings, " ")))
+		shown := remarks
+		if err := results.Err(); err != nil {
+			shown = append([]string{err.Error()}, remarks...)
+		}
+		faults = append(faults, readers.WriteFile(o.report, report.BenchPage(subtitle, table, shown, results.SolvedTimes()).Write))
 	}
 	if o.json {
 		faults = append(faults, printJSON(results))
@@ -112,19 +120,16 @@ func (c *benchCommand) settings(names ...string) []string {
 	return settings
 }
 
-func (c *benchCommand) variants() ([]bench.Method, error) {
+func (c *benchCommand) variants() []bench.Method {
 	var methods []bench.Method
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(c.methods))) {
-		if !slices.Contains(solve.Methods, name) {
-			return nil, usage{fmt.Errorf("a method must be one of %v, not %q", solve.Methods, name)}
-		}
 		methods = append(methods, bench.Method{Name: name, Flags: []string{"--method", name}})
 	}
 	for _, parts := range slices.Compact(slices.Sorted(slices.Values(c.parts))) {
 		k := strconv.Itoa(parts)
 		methods = append(methods, bench.Method{Name: "K=" + k, Flags: []string{"--method=bcp", "--detector=hypergraph", "--node-limit=1", "--blocks=" + k}})
 	}
-	return methods, nil
+	return methods
 }
 
 // resume returns the results to add to.
@@ -154,8 +159,8 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 	if _, err := fmt.Sscanf(c.shard+"\n", "%d/%d\n", &shard, &shards); err != nil || shard < 1 || shard > shards || c.jobs < 1 {
 		return usage{errors.New("--shard is I/N with I from 1 to N, and --jobs is 1 or more")}
 	}
-	methods, err := c.variants()
-	if err = cmp.Or(err, c.validate(command), probeOutputs(append([]string{c.solu}, paths...), c.results, c.csv, c.report)); err != nil {
+	err := cmp.Or(checkMethods(c.methods), c.validate(command), probeOutputs(append([]string{c.solu}, paths...), c.results, c.csv, c.report))
+	if err != nil {
 		return err
 	}
 	runner := &bench.Runner{InputFlags: c.settings("capacity", "decimal", "date-order", "encoding"), Jobs: c.jobs}
@@ -168,7 +173,7 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 		return err
 	}
 
-	tasks := results.Plan(instances, methods, shard, shards)
+	tasks := results.Plan(instances, c.variants(), shard, shards)
 	show := c.progress(len(tasks))
 	runner.Finished = func(run bench.Run) error {
 		if show(run); c.results == "" {
@@ -182,10 +187,7 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 
 // progress shows a bar on a terminal, and a line for each run in a log.
 func (c *benchCommand) progress(total int) func(bench.Run) {
-	log, done := io.Writer(os.Stderr), 0
-	if c.quiet {
-		log = io.Discard
-	}
+	log, done := c.log(), 0
 	bar := progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(log), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish(),
 		progressbar.OptionSetRenderBlankState(total > 0), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
 	return func(run bench.Run) {

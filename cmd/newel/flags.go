@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
+	"slices"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/spf13/cobra"
@@ -141,6 +143,23 @@ func (f *solverFlags) validate(command *cobra.Command) error {
 		f.config.BCP.Stabilization.Penalty = 0
 	}
 	return f.structureFlags.validate(command)
+}
+
+// log returns where progress goes.
+func (f *solverFlags) log() io.Writer {
+	if f.quiet {
+		return io.Discard
+	}
+	return os.Stderr
+}
+
+func checkMethods(names []string) error {
+	for _, name := range names {
+		if !slices.Contains(solve.Methods, name) {
+			return usage{fmt.Errorf("a method must be one of %v, not %q", solve.Methods, name)}
+		}
+	}
+	return nil
 }
 
 // limit returns a context that ends at the time limit.

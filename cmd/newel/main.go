@@ -70,7 +70,7 @@ A setting comes from its flag, then from a variable such as NEWEL_TIME_LIMIT, th
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
 	root.PersistentFlags().String("config", "", "read settings from this YAML, TOML or JSON `file`")
-	root.AddCommand(newSolve(), newDetect(), newCheck(), newConvert(), newGenerate(), newBench(), newHighs(), newVersion())
+	root.AddCommand(newSolve(), newDetect(), newCheck(), newConvert(), newGenerate(), newCompare(), newBench(), newHighs(), newVersion())
 	return root
 }
 

@@ -1,15 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io"
 	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/readers"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
@@ -17,8 +17,8 @@ import (
 
 type solveCommand struct {
 	solverFlags
-	solution, start string
-	json            bool
+	solution, start, report string
+	json                    bool
 }
 
 func newSolve() *cobra.Command {
@@ -36,6 +36,7 @@ func newSolve() *cobra.Command {
 	addChoice(command, &c.config.Method, "method", solve.Methods, "how to solve")
 	flags.StringVar(&c.solution, "solution", "", "keep the best solution in this `file`; .csv and .tsv list the chosen items")
 	flags.StringVar(&c.start, "start", "", "start from the solution in this `file`")
+	flags.StringVar(&c.report, "report", "", "write a report to this HTML `file`")
 	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 	c.register(command)
 	return command
@@ -55,25 +56,37 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 		return err
 	}
 
-	log := io.Writer(os.Stderr)
-	if c.quiet {
-		log = io.Discard
-	}
-	fmt.Fprintln(log, report.Describe(input.Model))
-	table, keeper := report.NewProgressTable(log, began), keepSolutions(input, c.solution)
+	fmt.Fprintln(c.log(), report.Describe(input.Model))
+	table, keeper, history := report.NewProgressTable(c.log(), began), keepSolutions(input, c.solution), &report.History{}
 	c.config.OnNote, c.config.OnWarning = table.Note, c.options.Text.Warn
 	c.config.OnProgress = func(p solve.Progress) {
 		table.Update(p)
+		history.Record(p)
 		keeper.offer(p.Solution)
 	}
 	result, err := solve.Solve(ctx, input.Model, c.config)
 	table.Close()
 	// A failed solve has still found what it found, and a failed write still leaves a result to print.
 	writeErr := keeper.close(result)
-	if err != nil {
-		return cmp.Or(err, writeErr)
+	if err == nil {
+		history.Method = result.Method
+		history.Record(result.Progress)
+		err = c.print(result, began)
 	}
-	return cmp.Or(c.print(result, began), writeErr)
+	if err == nil && c.report != "" {
+		err = c.writeReport(command.Context(), report.Solved{Input: input, Histories: []*report.History{history}}, result)
+	}
+	return errors.Join(err, writeErr)
+}
+
+func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, result *solve.Result) error {
+	// A method without blocks still shows those that bcp would use.
+	if solved.Solution, solved.Decomposition = result.Solution, result.Decomposition; solved.Decomposition == nil {
+		if candidates, err := c.config.Decompose(ctx, detect.Analyze(ctx, solve.Normalize(solved.Input.Model))); err == nil {
+			solved.Decomposition = candidates[0].Decomposition
+		}
+	}
+	return readers.WriteFile(c.report, report.SolvePage(solved, report.NewSummary(result)).Write)
 }
 
 // prepare reads every input, and makes sure that the outputs can be written.
@@ -83,7 +96,7 @@ func (c *solveCommand) prepare(ctx context.Context, path string) (*readers.Input
 	if c.config.Memory > 0 {
 		go solve.WatchMemory(reading, c.config.Memory, cancel)
 	}
-	if err := probeOutputs([]string{path, c.dec}, c.solution); err != nil {
+	if err := probeOutputs([]string{path, c.dec}, c.solution, c.report); err != nil {
 		return nil, err
 	}
 	input, err := c.read(reading, path)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/simplex"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -15,6 +16,18 @@ import (
 type Backend struct {
 	Label string
 	New   func() lp.LP
+}
+
+// Embedded returns the back end that needs nothing but Go.
+func Embedded() Backend { return Backend{"simplex", func() lp.LP { return simplex.New() }} }
+
+// Polish is lp.Polish with a second opinion: on a badly scaled model one solver's
+// vertex can miss the feasibility tolerance where another's does not.
+func Polish(ctx context.Context, backend lp.Backend, m *model.Model, x []float64) []float64 {
+	if polished := lp.Polish(ctx, backend, m, x); polished != nil || backend.Name() == Embedded().Name() {
+		return polished
+	}
+	return lp.Polish(ctx, Embedded(), m, x)
 }
 
 // Name implements lp.Backend.

@@ -4,7 +4,6 @@ package bb
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/newel-solver/newel/internal/lp"
@@ -85,7 +84,9 @@ func (e *engine) moveTo(n node) {
 func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
 	n := at.Data
 	e.moveTo(n)
-	switch status, err := e.program.Solve(e.ctx, lp.Dual); {
+	outer := e.tracker.Enter(tracker.SolvingLPs)
+	status, err := e.program.Solve(e.ctx, lp.Dual)
+	switch e.tracker.Enter(outer); {
 	case err != nil || status == lp.Infeasible:
 		return nil, err
 	case status == lp.Unbounded:
@@ -111,18 +112,21 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		return nil, err
 	}
 	if j < 0 {
-		feasible := e.tracker.Offer(lp.Polish(e.ctx, e.backend, e.model, x))
-		if e.tracker.Prunes(objective) {
-			return nil, nil
+		e.tracker.Offer(Polish(e.ctx, e.backend, e.model, x))
+		if e.tracker.Closes(objective, tolerance.Rounding*math.Abs(objective)) || e.ctx.Err() != nil {
+			return nil, e.ctx.Err()
 		}
 		// Rounding has changed the solution's worth, so its last small fractions matter.
-		if j = e.choose(x, 0); j < 0 && feasible {
-			return nil, nil
-		} else if j < 0 {
-			return nil, cause(e.ctx)
-		}
+		j = e.choose(x, 0)
 	}
 	e.current = &vertex{e.program.Basis(), objective}
+	if j < 0 {
+		down, up := n.branch.Narrow(e.model, x, e.lower, e.upper)
+		if down == nil {
+			return nil, tree.Settle(e.tracker, e.lower, e.upper)
+		}
+		return []node{{down, e.current, 0, 0}, {up, e.current, 1, 0}}, nil
+	}
 	down, up := n.branch.Split(j, x[j])
 	fraction := x[j] - math.Floor(x[j])
 	children := []node{{up, e.current, 1, 1 - fraction}, {down, e.current, 0, fraction}}
@@ -131,13 +135,6 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		children[0], children[1] = children[1], children[0]
 	}
 	return children, nil
-}
-
-func cause(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return fmt.Errorf("%w: an LP solution does not satisfy the model", lp.ErrNumerical)
 }
 
 // choose returns the fractional variable with the greatest product of expected rises, or −1.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tree"
 )
@@ -12,6 +13,9 @@ import (
 // errNeedsCopies says that only branching on a single one of some identical
 // blocks can go on, so the search must start again with each block apart.
 var errNeedsCopies = errors.New("identical blocks must be told apart")
+
+// mostPurges is how often numerical trouble may be worked around before it is an error.
+const mostPurges = 50
 
 // node inherits all columns and cuts through the shared master.
 type node struct {
@@ -29,6 +33,11 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	m.prove(e.compactBound)
 	if result, err := m.generate(); errors.Is(err, errUndecided) {
 		return m.narrow(n, m.original())
+	} else if errors.Is(err, lp.ErrNumerical) && m.purges < mostPurges {
+		// The node keeps the bound it has, and its children start from a small master.
+		x := m.original()
+		m.purge()
+		return m.narrow(n, x)
 	} else if err != nil || result == closed {
 		return nil, err
 	}
@@ -72,21 +81,15 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 }
 
 // narrow goes on where no branch cuts off the master's solution and yet the node
-// is not settled, by splitting the widest integer variable at its value.
+// is not settled.
 func (m *master) narrow(n node, x []float64) ([]node, error) {
 	if len(m.blocks) < len(m.Decomposition.Blocks) {
 		return nil, errNeedsCopies
 	}
-	widest, width := -1, 0.0
-	for j, v := range m.Model.Variables {
-		if v.Integer && m.upper[j]-m.lower[j] > width {
-			widest, width = j, m.upper[j]-m.lower[j]
-		}
+	down, up := n.branch.Narrow(m.Model, x, m.lower, m.upper)
+	if down == nil {
+		return nil, tree.Settle(m.tracker, m.lower, m.upper)
 	}
-	if widest < 0 {
-		return nil, numerical("the master and its blocks disagree although every integer is fixed")
-	}
-	down, up := n.branch.Split(widest, max(min(math.Round(x[widest]), m.upper[widest]-1), m.lower[widest]))
 	return []node{{down, n.rules}, {up, n.rules}}, nil
 }
 

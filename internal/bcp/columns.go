@@ -143,6 +143,24 @@ func (m *master) retire() {
 		return
 	}
 	m.patience++ // ever rarer, so that columns cannot come and go for ever
+	m.delete(marked)
+}
+
+// purge deletes every generated column but those of the best solutions. Many
+// nearly equal columns are what makes a master too ill-conditioned to solve.
+func (m *master) purge() {
+	marked := make([]bool, len(m.columns))
+	for position, c := range m.columns {
+		marked[position] = c.block != nil && !c.kept
+	}
+	m.purges++
+	m.delete(marked)
+}
+
+func (m *master) delete(marked []bool) {
+	for _, b := range m.blocks {
+		b.last.effort = -1 // a call may have failed only because the master had its column
+	}
 	m.program.DeleteColumns(marked)
 	kept := m.columns[:0]
 	for position, c := range m.columns {

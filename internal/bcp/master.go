@@ -8,6 +8,7 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/tracker"
 )
 
 // master is the restricted master problem. All nodes share it: a column that a
@@ -25,6 +26,7 @@ type master struct {
 
 	generated int // columns from blocks, retired ones included
 	patience  int // added to the age at which a column retires
+	purges    int
 	penalty   float64
 	farkas    bool // the LP minimizes its infeasibility, not the cost
 	solution  lp.Solution
@@ -196,6 +198,7 @@ func (m *master) refresh() {
 
 // solve reports whether the restricted master is feasible, and if so sets the solution.
 func (m *master) solve() (bool, error) {
+	defer m.tracker.Enter(m.tracker.Enter(tracker.SolvingLPs))
 	status, err := m.program.Solve(m.ctx, m.algorithm)
 	if err != nil || status == lp.Infeasible {
 		return false, err

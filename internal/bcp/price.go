@@ -154,6 +154,7 @@ func (m *master) lagrangian(constant float64) (bound, estimate float64) {
 // price calls the pricers that have not failed at this effort and these duals,
 // and adds their columns. Unless all is set, it skips blocks that have failed lately.
 func (m *master) price(effort int, all bool) (added int, err error) {
+	defer m.tracker.Enter(m.tracker.Enter(tracker.Pricing))
 	results := make([]*pricing.Result, len(m.blocks))
 	var group errgroup.Group
 	group.SetLimit(m.Threads)

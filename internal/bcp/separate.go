@@ -18,6 +18,7 @@ func (m *master) separate() bool {
 	if !m.Cuts {
 		return false
 	}
+	defer m.tracker.Enter(m.tracker.Enter(tracker.Cutting))
 	var uses []cuts.Use
 	for _, c := range m.columns {
 		for k, pattern := range c.patterns {

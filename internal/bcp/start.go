@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
@@ -17,6 +18,7 @@ import (
 // both, much faster than a general solver.
 func (e *engine) start() (duals []float64, feasible bool, err error) {
 	const beamWidth = 30
+	defer e.tracker.Enter(e.tracker.Enter(tracker.Starting))
 	if e.chain {
 		var order []int
 		for _, block := range e.Decomposition.Blocks {
@@ -66,7 +68,7 @@ func (e *engine) heuristicTime() time.Duration {
 
 // offer reports whether x can be polished into a feasible solution.
 func (e *engine) offer(x []float64) bool {
-	return x != nil && e.tracker.Offer(lp.Polish(e.ctx, e.Backend, e.Model, x))
+	return x != nil && e.tracker.Offer(bb.Polish(e.ctx, e.Backend, e.Model, x))
 }
 
 // splitCosts shares the cost of each linking variable among its blocks, which

@@ -59,7 +59,7 @@ func DrawMatrix(out io.Writer, format string, m *model.Model, d *decomposition.D
 	after.Legend.Add("even blocks", &boxes{ink: entryInks[oddBlockEntry]})
 	after.Legend.Add("linking variables", &boxes{ink: entryInks[linkingEntry]})
 	after.Legend.Add("coupling rows", &boxes{ink: entryInks[couplingEntry]})
-	return render(out, format, 320, 110, before, after)
+	return render(out, format, 320, before, after)
 }
 
 // spy draws the matrix on a grid of limited size, so a picture stays small however large the model.

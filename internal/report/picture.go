@@ -27,7 +27,6 @@ var (
 	vermilion  = color.NRGBA{213, 94, 0, 255}
 	purple     = color.NRGBA{204, 121, 167, 255}
 	grey       = color.NRGBA{70, 70, 70, 255}
-	paleGrey   = color.NRGBA{232, 232, 232, 255}
 	seriesInks = []color.NRGBA{blue, vermilion, green, purple, orange, skyBlue, grey}
 )
 
@@ -104,8 +103,8 @@ func (b *boxes) Thumbnail(c *draw.Canvas) {
 }
 
 // render draws plots side by side, with the legend of the last one in a margin of its own.
-func render(out io.Writer, format string, height vg.Length, legendWidth vg.Length, plots ...*plot.Plot) error {
-	const width, padding = 760, 8
+func render(out io.Writer, format string, height vg.Length, plots ...*plot.Plot) error {
+	const width, legendWidth, padding = 760, 110, 8
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if format == "png" {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}

@@ -58,11 +58,14 @@ func (s *session) run(ctx context.Context, m *model.Model, t *tracker.Tracker) e
 	return j.bcp(s.Method, d[0].Decomposition)
 }
 
-func (j *job) begin(method string) { j.update(func(r *Result) { r.Method = method }) }
+func (j *job) begin(method string) {
+	j.tracker.Enter(tracker.Searching)
+	j.update(func(r *Result) { r.Method = method })
+}
 
 // backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
 func (j *job) backend() (backend lp.Backend, err error) {
-	backend = bb.Backend{Label: "simplex", New: func() lp.LP { return simplex.New() }}
+	backend = bb.Embedded()
 	if j.Plugins.LP != nil {
 		backend = bb.Backend{Label: j.Plugins.LP.Name(), New: func() lp.LP { return &pluggedLP{LP: simplex.New(), solver: j.Plugins.LP} }}
 	} else if j.Backend != "simplex" {
@@ -104,6 +107,7 @@ func (j *job) ssdp() error {
 	if err != nil {
 		return fmt.Errorf("%w: ssdp needs a temporal knapsack problem, but %w", ErrUnsuited, err)
 	}
+	j.begin("ssdp")
 	return ssdp.Solve(j.ctx, form, j.model, j.tracker)
 }
 
@@ -125,12 +129,13 @@ func (j *job) bb() error {
 }
 
 func (j *job) bcp(method string, d *decomposition.Decomposition) error {
-	j.update(func(r *Result) { r.Method, r.Decomposition = method, d })
+	j.begin(method)
+	j.update(func(r *Result) { r.Decomposition = d })
 	backend, err := j.backend()
 	if err != nil {
 		return err
 	}
-	j.note("%s: %d blocks, %d coupling rows, %d linking variables", d.Origin, len(d.Blocks), len(d.Coupling), d.Linking())
+	j.note("%s: blocks %d, coupling rows %d, linking variables %d", d.Origin, len(d.Blocks), len(d.Coupling), d.Linking())
 	settings := j.BCP
 	settings.Cuts, settings.NodeLimit, settings.Threads, settings.Seed = method == "bcp", j.NodeLimit, j.threads(), j.Seed
 	// Who runs without cuts, or for one node, is after the root's bound.
@@ -149,7 +154,7 @@ func (j *job) highs() error {
 		return err
 	}
 	j.update(func(r *Result) { r.Backend = library.Name() })
-	t, nodes := j.tracker, 0
+	t, nodes, root := j.tracker, 0, math.Inf(-1)
 	// HiGHS's bound may rest on a solution that fails our check, so it counts only while all have passed.
 	trusted := true
 	result, err := library.SolveMIP(j.ctx, j.model, lp.MIPOptions{
@@ -157,7 +162,10 @@ func (j *job) highs() error {
 		OnSolution: func(x []float64) { trusted = t.Offer(x) },
 		OnBound: func(bound float64, count int) {
 			if trusted && !math.IsInf(bound, 0) {
-				t.Raise(bound)
+				if t.Raise(bound); count == 0 && bound > root {
+					root = bound
+					t.Count(func(s *tracker.Stats) { s.RootBound = bound })
+				}
 			}
 			if count != nodes {
 				nodes = count
@@ -168,9 +176,13 @@ func (j *job) highs() error {
 	if err != nil {
 		return err
 	}
-	t.Count(func(s *tracker.Stats) { s.Nodes = result.Nodes })
+	t.Count(func(s *tracker.Stats) {
+		if s.Nodes = result.Nodes; result.Status == lp.Optimal && result.Nodes <= 1 {
+			s.RootBound = result.Bound
+		}
+	})
 	if result.Solution != nil && !t.Offer(result.Solution) {
-		t.Offer(lp.Polish(j.ctx, library, j.model, result.Solution))
+		t.Offer(bb.Polish(j.ctx, library, j.model, result.Solution))
 	}
 	if result.Status == lp.Unbounded {
 		return tracker.ErrUnbounded

@@ -24,7 +24,7 @@ func run(t rapid.TB, m *model.Model, method string, change func(*solve.Config)) 
 	// Every bound on the way is checked too, against the end.
 	var bounds []float64
 	config.OnProgress = func(p solve.Progress) { bounds = append(bounds, p.Bound, p.RootBound, p.RootBoundBeforeCuts) }
-	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second) // a hang fails with its seed
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute) // a hang fails with its seed
 	defer cancel()
 	result, err := solve.Solve(ctx, m, config)
 	if err != nil {

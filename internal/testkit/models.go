@@ -158,23 +158,29 @@ func (r Random) Blocks(rows int) [][]int {
 	return blocks
 }
 
-// Shuffled returns the model with its rows and variables in a random order, and some rows negated.
-func (r Random) Shuffled(m *model.Model) *model.Model {
+// ShuffledVariables returns a copy of the model with its variables in a random order.
+func (r Random) ShuffledVariables(m *model.Model) *model.Model {
 	shuffled, position := *m, r.Perm(len(m.Variables))
 	shuffled.Variables, shuffled.Rows = make([]model.Variable, len(position)), nil
 	for j, v := range m.Variables {
 		shuffled.Variables[position[j]] = v
 	}
-	for _, i := range r.Perm(len(m.Rows)) {
-		row := m.Rows[i]
+	for _, row := range m.Rows {
 		row.Variables, row.Coefficients = slices.Clone(row.Variables), slices.Clone(row.Coefficients)
 		for k, j := range row.Variables {
 			row.Variables[k] = position[j]
 		}
 		shuffled.Rows = append(shuffled.Rows, row)
 	}
-	r.negateSome(&shuffled)
 	return &shuffled
+}
+
+// Shuffled also puts the rows in a random order, and negates some.
+func (r Random) Shuffled(m *model.Model) *model.Model {
+	m = r.ShuffledVariables(m)
+	r.Shuffle(len(m.Rows), func(a, b int) { m.Rows[a], m.Rows[b] = m.Rows[b], m.Rows[a] })
+	r.negateSome(m)
+	return m
 }
 
 // Packing returns identical bins for items with demands: bin packing if they are

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/lp/highs"
 	"github.com/newel-solver/newel/model"
 )
@@ -45,6 +46,25 @@ func HiGHS(t testing.TB) *highs.Library {
 		t.Skip(err)
 	}
 	return library
+}
+
+// Reference returns the optimum that HiGHS finds for a model, or NaN if it is infeasible.
+func Reference(t testing.TB, m *model.Model) float64 {
+	t.Helper()
+	minimized, sign := *m, 1.0
+	if m.Sense == model.Maximize {
+		sign, minimized.Offset, minimized.Variables = -1, -m.Offset, slices.Clone(m.Variables)
+		for j := range m.Variables {
+			minimized.Variables[j].Cost *= -1
+		}
+	}
+	result, err := HiGHS(t).SolveMIP(t.Context(), &minimized, lp.MIPOptions{})
+	if err != nil || result.Status > lp.Infeasible {
+		t.Fatalf("HiGHS ended with status %d and error %v", result.Status, err)
+	} else if result.Status == lp.Infeasible {
+		return math.NaN()
+	}
+	return sign * result.Bound
 }
 
 // Near reports whether two values agree to about six digits. Equal infinities and two NaNs agree.

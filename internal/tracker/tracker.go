@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -33,9 +34,29 @@ func Recover(err *error) {
 	}
 }
 
+// Phase is a kind of work.
+type Phase int
+
+// The phases.
+const (
+	Detecting Phase = iota
+	Starting
+	SolvingLPs
+	Pricing
+	Cutting
+	Searching
+)
+
+// PhaseNames names the phases.
+var PhaseNames = [...]string{"detection", "first solution", "LPs", "pricing", "cuts", "search"}
+
+// Spent is the time that each phase has taken.
+type Spent [len(PhaseNames)]time.Duration
+
 // Stats count an engine's work.
 type Stats struct {
 	Nodes, Blocks, Iterations, Columns, CutRounds, Cuts int
+	Spent                                               Spent
 	RootBoundBeforeCuts, RootBound                      float64 // −∞ until known
 }
 
@@ -55,12 +76,14 @@ type Tracker struct {
 
 	mutex sync.Mutex
 	state State
+	phase Phase
+	since time.Time // when the phase was last charged
 }
 
 // New returns a tracker that calls observer after each change, one call at a time.
 func New(m *model.Model, observer func(State)) *Tracker {
 	unknown := math.Inf(-1)
-	t := &Tracker{model: m, observer: observer, state: State{
+	t := &Tracker{model: m, observer: observer, since: time.Now(), state: State{
 		Objective: math.Inf(1), Bound: unknown, Stats: Stats{RootBoundBeforeCuts: unknown, RootBound: unknown},
 	}}
 	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer && v.Cost != 0 }) {
@@ -78,9 +101,26 @@ func (t *Tracker) change(apply func(*State) bool) {
 	if t.state.Bound >= t.level() {
 		t.state.Bound = t.state.Objective
 	}
-	if t.observer != nil {
+	if t.charge(); t.observer != nil {
 		t.observer(t.state)
 	}
+}
+
+func (t *Tracker) charge() {
+	now := time.Now()
+	t.state.Spent[t.phase] += now.Sub(t.since)
+	t.since = now
+}
+
+// Enter starts a phase, and returns the one that it interrupts:
+//
+//	defer t.Enter(t.Enter(phase))
+func (t *Tracker) Enter(phase Phase) Phase {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.charge()
+	phase, t.phase = t.phase, phase
+	return phase
 }
 
 // Detach ends the calls of the observer and returns the state.
@@ -88,6 +128,7 @@ func (t *Tracker) Detach() State {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.observer = nil
+	t.charge()
 	return t.state
 }
 

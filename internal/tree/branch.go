@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -41,6 +44,42 @@ type Branch struct {
 func (b *Branch) Split(variable int, value float64) (down, up *Branch) {
 	floor := math.Floor(value)
 	return &Branch{b, variable, math.Inf(-1), floor}, &Branch{b, variable, floor + 1, math.Inf(1)}
+}
+
+// Narrow splits where x is integer and yet its node is not settled, as when x
+// breaks a row by less than the LP solver can see. It takes the widest integer
+// variable, from such a row if it can, and returns nil if every one is fixed.
+func (b *Branch) Narrow(m *model.Model, x, lower, upper []float64) (down, up *Branch) {
+	rounded := matrix.Rounded(m, x)
+	var suspects []int
+	for i := range m.Rows {
+		row := &m.Rows[i]
+		if activity, _ := matrix.Activity(row, rounded, rounded); max(row.Lower-activity, activity-row.Upper) > tolerance.Feasibility {
+			suspects = append(suspects, row.Variables...)
+		}
+	}
+	for _, candidates := range [][]int{suspects, model.Range(len(m.Variables))} {
+		widest, width := -1, 0.0
+		for _, j := range candidates {
+			if m.Variables[j].Integer && upper[j]-lower[j] > width {
+				widest, width = j, upper[j]-lower[j]
+			}
+		}
+		if widest >= 0 {
+			return b.Split(widest, max(min(rounded[widest], upper[widest]-1), lower[widest]))
+		}
+	}
+	return nil, nil
+}
+
+// Settle ends a node in which every integer variable is fixed and the
+// relaxation has given no solution. That is a proof only if no variable is left free.
+func Settle(t *tracker.Tracker, lower, upper []float64) error {
+	if !slices.Equal(lower, upper) {
+		return fmt.Errorf("%w: with every integer fixed, the relaxation's solution does not satisfy the model", lp.ErrNumerical)
+	}
+	t.Offer(lower)
+	return nil
 }
 
 // Bounds writes the bounds of the model's variables in this branch.

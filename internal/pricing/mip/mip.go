@@ -3,7 +3,6 @@ package mip
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -47,8 +46,9 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 		return pricing.Result{}, err
 	}
 	if solved.Status == lp.Unbounded {
-		// No ray improves, so the solver's "unbounded or infeasible" means the latter, if its numbers hold.
-		return p.confirmInfeasible(ctx, m)
+		if solved, err = p.solveTilted(ctx, m, options); err != nil {
+			return pricing.Result{}, err
+		}
 	}
 	if last := len(found) - 1; solved.Solution != nil && (last < 0 || !slices.Equal(found[last], solved.Solution)) {
 		found = append(found, solved.Solution)
@@ -106,15 +106,30 @@ func (p *Pricer) improvingRay(ctx context.Context, m *model.Model) ([]float64, e
 	return nil, nil
 }
 
-func (p *Pricer) confirmInfeasible(ctx context.Context, m *model.Model) (pricing.Result, error) {
-	for j := range m.Variables {
-		m.Variables[j].Cost = 0
+// solveTilted settles a block that the solver calls unbounded or infeasible
+// although no ray gains more than the master's tolerance. Charging that tolerance
+// for each unit towards an infinite bound makes it bounded, if it is feasible.
+func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+	tilted := &model.Model{Variables: slices.Clone(m.Variables), Rows: m.Rows}
+	for j := range tilted.Variables {
+		if v := &tilted.Variables[j]; math.IsInf(v.Upper, 1) && !math.IsInf(v.Lower, -1) {
+			v.Cost += 2 * tolerance.ReducedCost
+		} else if math.IsInf(v.Lower, -1) && !math.IsInf(v.Upper, 1) {
+			v.Cost -= 2 * tolerance.ReducedCost
+		}
 	}
-	switch solved, err := p.backend.SolveMIP(ctx, m, lp.MIPOptions{Seed: p.seed}); {
-	case err != nil || solved.Status == lp.Stopped:
-		return pricing.Result{Bound: math.Inf(-1)}, err
-	case solved.Status == lp.Optimal:
-		return pricing.Result{}, fmt.Errorf("%w: block %d is unbounded along no clear ray", lp.ErrNumerical, p.block.Index+1)
+	solved, err := p.backend.SolveMIP(ctx, tilted, options)
+	if err == nil && solved.Solution != nil {
+		solved.Bound -= tilted.Objective(solved.Solution) - m.Objective(solved.Solution)
+		return solved, nil
+	} else if err != nil || solved.Status == lp.Infeasible {
+		return solved, err
 	}
-	return pricing.Result{Bound: math.Inf(1)}, nil
+	for j := range tilted.Variables {
+		tilted.Variables[j].Cost = 0
+	}
+	if solved, err = p.backend.SolveMIP(ctx, tilted, lp.MIPOptions{Seed: p.seed, Nodes: options.Nodes}); solved.Status != lp.Infeasible {
+		solved.Bound = math.Inf(-1)
+	}
+	return solved, err
 }

@@ -184,6 +184,18 @@ func Read(lines *text.Lines, options Options) (*Sheet, error) {
 	return s, nil
 }
 
+// TimeLabel returns a time of the instance as the file wrote it.
+func (s *Sheet) TimeLabel(time int64) string {
+	for i, item := range s.Instance.Items {
+		if item.Start == time {
+			return s.Labels[i].Start
+		} else if item.End == time {
+			return s.Labels[i].End
+		}
+	}
+	return ""
+}
+
 // FromInstance labels the items of an instance with their own times.
 func FromInstance(in *tkp.Instance) *Sheet {
 	s := &Sheet{Instance: in}

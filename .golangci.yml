@@ -1,0 +1,192 @@
+version: "2"
+linters:
+  default: standard
+  enable: [depguard, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, wastedassign]
+  settings:
+    errcheck:
+      exclude-functions:
+        # A buffered writer reports its first error from Flush, and a failed log line is not worth one.
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+        # Temporary files.
+        - os.Remove
+        - os.RemoveAll
+    gocritic:
+      disabled-checks: [ifElseChain]
+    revive:
+      rules:
+        - name: exported
+        - name: package-comments
+        - name: var-naming
+        - name: error-strings
+        - name: context-as-argument
+        - name: unused-parameter
+    # The layers of docs/architecture.md. Each rule lists all of Newel that its packages may import.
+    depguard:
+      rules:
+        basics:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/model/*.go"
+            - "${config-path}/internal/tolerance/*.go"
+            - "${config-path}/internal/matrix/*.go"
+            - "${config-path}/internal/atomicfile/*.go"
+            - "${config-path}/internal/tkp/*.go"
+            - "${config-path}/internal/tracker/*.go"
+            - "${config-path}/internal/cuts/*.go"
+            - "${config-path}/internal/chain/*.go"
+            - "${config-path}/plugin/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+        diagrams:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/pricing/dd/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/plugin
+        lp:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/lp/*.go"
+            - "${config-path}/internal/lp/*/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/ebitengine/purego
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/atomicfile
+            - github.com/newel-solver/newel/internal/lp
+        tree:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/tree/*.go"
+            - "${config-path}/internal/bb/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/lp
+            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/tree
+        knapsack:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/knapsack/*.go"
+            - "${config-path}/internal/ssdp/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/chain
+            - github.com/newel-solver/newel/internal/knapsack
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/tracker
+        decomposition:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/decomposition/*.go"
+            - "${config-path}/internal/decomposition/*/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/decomposition
+            - github.com/newel-solver/newel/internal/knapsack
+        readers:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/readers/*.go"
+            - "${config-path}/internal/readers/*/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/atomicfile
+            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/readers
+            - github.com/newel-solver/newel/internal/tkp
+        pricing:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/pricing/*.go"
+            - "${config-path}/internal/pricing/*/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/chain
+            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/knapsack
+            - github.com/newel-solver/newel/internal/lp
+            - github.com/newel-solver/newel/internal/pricing
+            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/pricing/dd
+        bcp:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/bcp/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/bb
+            - github.com/newel-solver/newel/internal/chain
+            - github.com/newel-solver/newel/internal/cuts
+            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/knapsack
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/pricing$
+            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/tree
+        solve:
+          files: ["!$test", "${config-path}/internal/solve/*.go"]
+          deny:
+            - pkg: github.com/newel-solver/newel/internal/readers
+            - pkg: github.com/newel-solver/newel/internal/report
+            - pkg: github.com/newel-solver/newel/internal/bench
+        report:
+          files: ["!$test", "${config-path}/internal/report/*.go", "${config-path}/*.go"]
+          deny:
+            - pkg: github.com/newel-solver/newel/internal/bench
+        examples:
+          files: ["!$test", "${config-path}/examples/*/*.go"]
+          deny:
+            - pkg: github.com/newel-solver/newel/internal
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/newel-solver]

@@ -1,0 +1,46 @@
+package bcp_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/pricing/chain"
+	"github.com/newel-solver/newel/internal/pricing/mip"
+	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// TestThePapersExample follows sections 2.1, 3.1 and 5.3 of Clausen, Lusby and
+// Ropke, as a minimization: the bound 6.5, four violated cuts, then 6 and integer.
+func TestThePapersExample(t *testing.T) {
+	m := &model.Model{Rows: []model.Row{
+		{Lower: math.Inf(-1), Upper: 2, Variables: []int{0, 1, 2}, Coefficients: []float64{2, 1, 1}},
+		{Lower: math.Inf(-1), Upper: 2, Variables: []int{1, 2, 3}, Coefficients: []float64{1, 1, 1}},
+	}}
+	for _, profit := range []float64{3, 2, 2, 3} {
+		m.Variables = append(m.Variables, model.Variable{Cost: -profit, Upper: 1, Integer: true})
+	}
+	backend := bb.Embedded()
+	for name, pricer := range map[string]pricing.Factory{
+		"chain": func(b *pricing.Block) (pricing.Pricer, error) { return chain.New(b, 0) },
+		"mip":   func(b *pricing.Block) (pricing.Pricer, error) { return mip.New(b, backend, 0), nil },
+	} {
+		settings, watch := bcp.DefaultSettings(), tracker.New(m, nil)
+		settings.FullRoot = true
+		problem := bcp.Problem{Model: m, Decomposition: decomposition.Consecutive(m, []int{0, 1}, 1), Backend: backend, Pricer: pricer}
+		if err := bcp.Solve(t.Context(), problem, settings, watch); err != nil {
+			t.Fatal(err)
+		}
+		s := watch.State()
+		if !testkit.Near(s.RootBoundBeforeCuts, -6.5) || s.Cuts != 4 || s.CutRounds != 1 || !testkit.Near(s.RootBound, -6) ||
+			s.Nodes != 1 || s.Bound != -6 || !slices.Equal(s.Solution, []float64{1, 0, 0, 1}) {
+			t.Errorf("%s pricer: got %+v", name, s)
+		}
+	}
+}

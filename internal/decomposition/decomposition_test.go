@@ -1,0 +1,92 @@
+package decomposition_test
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/model"
+)
+
+// sums returns binaries with one row Σ x ≥ 1 for each list.
+func sums(variables int, rows ...[]int) *model.Model {
+	m := &model.Model{}
+	for range variables {
+		m.Variables = append(m.Variables, model.Variable{Upper: 1, Integer: true})
+	}
+	for _, row := range rows {
+		m.Rows = append(m.Rows, model.Row{Lower: 1, Upper: math.Inf(1), Variables: row, Coefficients: []float64{1, 1, 1}[:len(row)]})
+	}
+	return m
+}
+
+func TestTheoremNamesTheConditionThatFails(t *testing.T) {
+	each := [][]int{{0}, {1}, {2}}
+	chain := func(change func(v []model.Variable)) *model.Model {
+		m := sums(4, []int{0, 1}, []int{1, 2}, []int{1, 2, 3})
+		change(m.Variables)
+		return m
+	}
+	for want, c := range map[string]struct {
+		m      *model.Model
+		blocks [][]int
+	}{
+		"<nil>":       {chain(func([]model.Variable) {}), each},
+		"condition 1": {chain(func([]model.Variable) {}), each[:2]},
+		"condition 2": {chain(func(v []model.Variable) { v[2].Upper = 2 }), each},
+		"condition 3": {sums(3, []int{0, 1}, []int{1, 2}, []int{0, 2}), each},
+		"condition 4": {chain(func(v []model.Variable) { v[3].Upper = math.Inf(1) }), each},
+	} {
+		if got := fmt.Sprint(decomposition.New(c.m, "", c.blocks).Theorem(c.m)); !strings.HasPrefix(got, want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestPairsFollowLemma5(t *testing.T) {
+	each := [][]int{{0}, {1}, {2}}
+	through := sums(3, []int{0, 1}, []int{0, 1}, []int{0, 2})
+	if got := fmt.Sprint(decomposition.New(through, "", each).Pairs(through)); got != "[{0 1 [0 1]} {1 2 [0]}]" {
+		t.Errorf("a chain has the pairs %s", got)
+	}
+	ring := sums(3, []int{0, 1, 2}, []int{1}, []int{0, 1})
+	d := decomposition.New(ring, "", each)
+	if got := fmt.Sprint(d.Pairs(ring)); got != "[{0 1 [1]} {0 2 [0 1]} {1 2 [1]}]" {
+		t.Errorf("a variable that skips a block gives the pairs %s", got)
+	}
+	if filled := d.Filled(); filled.Theorem(ring) != nil || len(filled.Pairs(ring)) != 2 {
+		t.Errorf("after filling: %v, with the pairs %v", filled.Theorem(ring), filled.Pairs(ring))
+	}
+}
+
+func TestBinarizeKeepsSolutions(t *testing.T) {
+	m := sums(2, []int{0, 1}, []int{0, 1})
+	m.Variables[0].Lower, m.Variables[0].Upper = -2, 3
+	b := decomposition.Consecutive(m, []int{0, 1}, 1).Binarize(m)
+	count := 0
+	for x := range testkit.Points(m) {
+		if count++; b.Model.Check(b.Lift(x)) != nil {
+			t.Errorf("%v is lost", x)
+		}
+	}
+	for range testkit.Points(b.Model) {
+		count--
+	}
+	if count != 0 || len(b.Model.Variables) != 5 {
+		t.Errorf("%d solutions more than with the %d variables", count, len(b.Model.Variables))
+	}
+}
+
+func TestClassesSeeThroughShufflingButNotThroughADifference(t *testing.T) {
+	r := testkit.Seeded(1)
+	m := r.Packing(5, 6, 2)
+	m.Variables[0].Cost++
+	for _, m := range []*model.Model{m, r.ShuffledVariables(m)} {
+		if classes := decomposition.New(m, "", [][]int{{0}, {1}, {2}, {3}, {4}}).Classes(m); len(classes) != 2 || len(classes[1].Copies) != 4 {
+			t.Errorf("got the classes %v", classes)
+		}
+	}
+}

@@ -1,0 +1,132 @@
+package pricing_test
+
+import (
+	"context"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/pricing/chain"
+	"github.com/newel-solver/newel/internal/pricing/dd"
+	"github.com/newel-solver/newel/internal/pricing/mip"
+	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/model"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+// randomRequest has duals of both signs on variables and on patterns, and fixes some variables.
+func randomRequest(r testkit.Random, block *pricing.Block) *pricing.Request {
+	request := &pricing.Request{Cutoff: 1e4, Columns: r.Between(1, 3), Effort: 6, Patterns: make([][]pricing.Pattern, len(block.Neighbours))}
+	request.Lower, request.Upper = matrix.Bounds(block.Model)
+	for j := range request.Lower {
+		if request.Costs = append(request.Costs, 10*r.NormFloat64()-4); r.OneIn(10) {
+			request.Lower[j] = r.Whole(int(request.Lower[j]), int(request.Upper[j]))
+			request.Upper[j] = request.Lower[j]
+		}
+	}
+	for k, neighbour := range block.Neighbours {
+		for members := range 1 << len(neighbour.Variables) {
+			pattern := pricing.Pattern{Cost: 15 * r.NormFloat64()}
+			for position := range neighbour.Variables {
+				pattern.Values = append(pattern.Values, members&(1<<position) != 0)
+			}
+			if r.OneIn(2) {
+				request.Patterns[k] = append(request.Patterns[k], pattern)
+			}
+		}
+	}
+	return request
+}
+
+func cost(block *pricing.Block, request *pricing.Request, x []float64) (sum float64) {
+	for j, c := range request.Costs {
+		sum += c * x[j]
+	}
+	for k, patterns := range request.Patterns {
+		for _, pattern := range patterns {
+			if slices.EqualFunc(block.Neighbours[k].Variables, pattern.Values, func(j int, one bool) bool { return (x[j] == 1) == one }) {
+				sum += pattern.Cost
+			}
+		}
+	}
+	return sum
+}
+
+// exhaust calls a pricer with ever lower cutoffs, and returns the least cost once that is proven.
+func exhaust(t *rapid.T, pricer pricing.Pricer, block *pricing.Block, request pricing.Request, bounded *model.Model) float64 {
+	least := math.Inf(1)
+	for {
+		result, err := pricer.Price(context.Background(), &request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(result.Points) == 0 {
+			if result.Bound < request.Cutoff-1e-6 {
+				t.Fatalf("%T: no point, but the bound %v is below the cutoff %v", pricer, result.Bound, request.Cutoff)
+			}
+			return least
+		}
+		for _, x := range result.Points {
+			if err := bounded.Check(x); err != nil || cost(block, &request, x) > request.Cutoff+1e-9 {
+				t.Fatalf("%T: the point %v is above the cutoff, or %v", pricer, x, err)
+			}
+			least = min(least, cost(block, &request, x))
+		}
+		if request.Cutoff = least - 1e-6; result.Bound > least+1e-6 {
+			t.Fatalf("%T: the bound %v is above a point's cost %v", pricer, result.Bound, least)
+		}
+	}
+}
+
+func TestAllPricersAgreeWithEnumeration(t *testing.T) {
+	backend := testkit.HiGHS(t)
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		block := &pricing.Block{Index: 1, Model: []*model.Model{testkit.Must(r.TKP(12)), r.Band(9, 5), r.MIP(8, 4)}[r.IntN(3)]}
+		for _, other := range []int{0, 2} {
+			shared := slices.DeleteFunc(model.Range(len(block.Model.Variables)), func(j int) bool { return !block.Model.Variables[j].Binary() || !r.OneIn(3) })
+			if len(shared) > 0 {
+				block.Neighbours = append(block.Neighbours, pricing.Neighbour{Block: other, Variables: shared[:min(len(shared), 4)]})
+			}
+		}
+		diagrams, err := dd.New(block)
+		if err != nil {
+			t.Fatal(err)
+		}
+		pricers := []pricing.Pricer{mip.New(block, backend, 0), diagrams}
+		if search, err := chain.New(block, 0); err == nil {
+			pricers = append(pricers, search)
+		}
+		for range 2 {
+			request := randomRequest(r, block)
+			bounded, want := block.Problem(&pricing.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper}), math.Inf(1)
+			for x := range testkit.Points(bounded) {
+				want = min(want, cost(block, request, x))
+			}
+			for _, pricer := range pricers {
+				if got := exhaust(t, pricer, block, *request, bounded); !testkit.Near(got, want) {
+					t.Fatalf("%T: the least cost is %v, want %v", pricer, got, want)
+				}
+			}
+		}
+	})
+}
+
+// A ray that gains less than the master's tolerance is no column, and must not make the block's bound useless either.
+func TestAFaintRayLeavesABound(t *testing.T) {
+	block := &pricing.Block{Model: &model.Model{
+		Variables: []model.Variable{{Upper: math.Inf(1), Integer: true}, {Upper: math.Inf(1)}},
+		Rows:      []model.Row{{Lower: 1, Upper: math.Inf(1), Variables: []int{0, 1}, Coefficients: []float64{1, -1}}},
+	}}
+	request := &pricing.Request{Costs: []float64{2, -2 - 8e-7}, Cutoff: 3, Columns: 1}
+	request.Lower, request.Upper = matrix.Bounds(block.Model)
+	result, err := mip.New(block, testkit.HiGHS(t), 0).Price(t.Context(), request)
+	if err != nil || result.Ray != nil || !testkit.Near(result.Bound, 2) || len(result.Points) != 1 {
+		t.Errorf("got %+v and %v, want a point and the bound 2", result, err)
+	}
+}
