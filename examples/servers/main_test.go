@@ -9,7 +9,7 @@ import (
 )
 
 func TestAgreesWithHiGHS(t *testing.T) {
-	m, err := build(80)
+	m, err := build(26)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,15 +21,6 @@ type Backend struct {
 // Embedded returns the back end that needs nothing but Go.
 func Embedded() Backend { return Backend{"simplex", func() lp.LP { return simplex.New() }} }
 
-// Polish is lp.Polish with a second opinion: on a badly scaled model one solver's
-// vertex can miss the feasibility tolerance where another's does not.
-func Polish(ctx context.Context, backend lp.Backend, m *model.Model, x []float64) []float64 {
-	if polished := lp.Polish(ctx, backend, m, x); polished != nil || backend.Name() == Embedded().Name() {
-		return polished
-	}
-	return lp.Polish(ctx, Embedded(), m, x)
-}
-
 // Name implements lp.Backend.
 func (b Backend) Name() string { return b.Label }
 

@@ -123,7 +123,7 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	if j < 0 {
 		down, up := n.branch.Narrow(e.model, x, e.lower, e.upper)
 		if down == nil {
-			return nil, tree.Settle(e.tracker, e.lower, e.upper)
+			return nil, Settle(e.ctx, e.model, e.backend, e.tracker, e.lower, e.upper)
 		}
 		return []node{{down, e.current, 0, 0}, {up, e.current, 1, 0}}, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tree"
@@ -88,7 +89,7 @@ func (m *master) narrow(n node, x []float64) ([]node, error) {
 	}
 	down, up := n.branch.Narrow(m.Model, x, m.lower, m.upper)
 	if down == nil {
-		return nil, tree.Settle(m.tracker, m.lower, m.upper)
+		return nil, bb.Settle(m.ctx, m.Model, m.Backend, m.tracker, m.lower, m.upper)
 	}
 	return []node{{down, n.rules}, {up, n.rules}}, nil
 }

@@ -31,9 +31,10 @@ func (m *master) cheapestPath() []float64 {
 	x := make([]float64, len(m.Model.Variables))
 	byBlock := map[*block][]*column{}
 	for _, c := range m.columns {
-		if c.kind == pointColumn {
+		switch c.kind {
+		case pointColumn:
 			byBlock[c.block] = append(byBlock[c.block], c)
-		} else if c.kind == directColumn {
+		case directColumn:
 			x[c.index] = c.weight
 		}
 	}

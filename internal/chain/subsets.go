@@ -111,8 +111,8 @@ func suitsSubsets(p *Problem) bool {
 func subsetSchedule(p *Problem) (entering, leaving [][]int) {
 	entering, leaving = make([][]int, len(p.Capacity)), make([][]int, len(p.Capacity))
 	left, right := marks(len(p.Items), p.Shared[0]), marks(len(p.Items), p.Shared[1])
-	for _, i := range p.Shared[0] {
-		entering[0] = append(entering[0], i)
+	if len(p.Shared[0]) > 0 {
+		entering[0] = slices.Clone(p.Shared[0])
 	}
 	for i, item := range p.Items {
 		if !left[i] {

@@ -82,7 +82,7 @@ func CheckBlocks(m *model.Model, blocks [][]int) error {
 
 // Consecutive returns blocks of size rows each, counted from the first of order.
 func Consecutive(m *model.Model, order []int, size int) *Decomposition {
-	return New(m, fmt.Sprintf("blocks of %d rows", size), slices.Collect(slices.Chunk(order, size)))
+	return New(m, fmt.Sprintf("block size %d", size), slices.Collect(slices.Chunk(order, size)))
 }
 
 // Linking returns the number of variables that are in several blocks.

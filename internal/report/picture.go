@@ -111,7 +111,7 @@ func render(out io.Writer, format string, height vg.Length, plots ...*plot.Plot)
 	}
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	last := plots[len(plots)-1]
 	legend := last.Legend
 	last.Legend, legend.Left = plot.NewLegend(), true

@@ -147,7 +147,7 @@ func (j *job) general(reason string) error {
 // isBand reports whether the chain search suits the rows, if they are knapsack
 // rows. It is poor where a variable has unrelated weights in many of them.
 func (j *job) isBand(ordering detect.Ordering) bool {
-	const mostFill, shortestChain = 2, 8 // in spans
+	const mostFill, shortestChain = 2, 3 // the latter in spans
 	m := j.model
 	if ordering.Exact && !slices.ContainsFunc(j.structure.Columns, varies) {
 		return true

@@ -118,21 +118,18 @@ func (s *session) decide(ctx context.Context, m *model.Model, t *tracker.Tracker
 func (s *session) finish(ctx context.Context, m *model.Model, state tracker.State, err error) (*Result, error) {
 	var result Result
 	s.update(func(r *Result) { result, s.finished = *r, true })
+	result.Status = StatusOf(ctx, err)
 	switch proven := state.Bound >= state.Objective; {
 	case errors.Is(err, tracker.ErrUnbounded):
 		result.Status, state.Solution, state.Objective = Unbounded, nil, math.Inf(-1)
+	case err != nil && result.Status == "" && (!proven || !errors.Is(err, lp.ErrNumerical)):
+		return nil, err
 	case proven && state.Solution != nil:
 		result.Status = Optimal
 	case proven:
 		result.Status = Infeasible
 	case err == nil:
 		return nil, errors.New("internal error: the search ended without a proof")
-	case errors.Is(err, tracker.ErrNodeLimit):
-		result.Status = NodeLimit
-	default:
-		if result.Status = StatusOf(ctx, err); result.Status == "" {
-			return nil, err
-		}
 	}
 	result.Progress = s.progress(state)
 	if result.Solution != nil {
@@ -149,6 +146,8 @@ func StatusOf(ctx context.Context, err error) Status {
 		err = context.Cause(ctx)
 	}
 	switch {
+	case errors.Is(err, tracker.ErrNodeLimit):
+		return NodeLimit
 	case errors.Is(err, errGapLimit):
 		return GapLimit
 	case errors.Is(err, tracker.ErrMemoryLimit):

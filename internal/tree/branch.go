@@ -5,10 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -70,16 +68,6 @@ func (b *Branch) Narrow(m *model.Model, x, lower, upper []float64) (down, up *Br
 		}
 	}
 	return nil, nil
-}
-
-// Settle ends a node in which every integer variable is fixed and the
-// relaxation has given no solution. That is a proof only if no variable is left free.
-func Settle(t *tracker.Tracker, lower, upper []float64) error {
-	if !slices.Equal(lower, upper) {
-		return fmt.Errorf("%w: with every integer fixed, the relaxation's solution does not satisfy the model", lp.ErrNumerical)
-	}
-	t.Offer(lower)
-	return nil
 }
 
 // Bounds writes the bounds of the model's variables in this branch.

@@ -41,7 +41,7 @@ func Read(lines *text.Lines) (*model.Model, error) {
 
 func (r *reader) unexpected(t token, wanted string) error {
 	switch {
-	case t.kind == other && strings.Contains("[*^", t.text):
+	case t.kind == other && slices.Contains([]string{"[", "*", "^"}, t.text):
 		return r.ErrorAt(t.line, "the model has quadratic terms (%s), which Newel cannot solve", t.text)
 	case t.kind == other && t.text == "->":
 		return r.ErrorAt(t.line, "the model has indicator constraints, which Newel cannot solve")
@@ -280,7 +280,7 @@ func (r *reader) row() error {
 		rows[n].Upper = row.Upper
 		return nil
 	}
-	r.model.Rows = append(rows, row)
+	r.model.Rows = append(r.model.Rows, row)
 	return nil
 }
 

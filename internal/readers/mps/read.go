@@ -202,7 +202,7 @@ func (r *reader) choose(line []byte, valid func(fields [][]byte) bool) [][]byte 
 func (r *reader) rowLine(line []byte) error {
 	fields := r.choose(line, func(fields [][]byte) bool { return len(fields) == 2 })
 	kind := strings.ToUpper(string(fields[0]))
-	if len(fields) != 2 || len(kind) != 1 || !strings.Contains("NLGE", kind) {
+	if len(fields) != 2 || !slices.Contains([]string{"N", "L", "G", "E"}, kind) {
 		return r.Errorf("a row is N, L, G or E and then a name; found %q", bytes.TrimSpace(line))
 	}
 	name := string(fields[1])

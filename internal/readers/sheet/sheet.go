@@ -111,8 +111,10 @@ func readTable(lines *text.Lines, required []string, optional ...string) (*table
 			continue
 		} else if fault, ok := errors.AsType[*csv.ParseError](err); ok {
 			return nil, lines.ErrorAt(headerLine+fault.StartLine, "%v", fault.Err)
-		} else if err != nil {
+		} else if errors.Is(err, io.EOF) {
 			return t, nil
+		} else if err != nil {
+			return nil, err
 		}
 		line, _ := r.FieldPos(0)
 		if err := t.add(record, names, wanted, headerLine+line); err != nil {

@@ -1,0 +1,40 @@
+package bb
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// Polish is lp.Polish with a second opinion: on a badly scaled model one solver's
+// vertex can miss the feasibility tolerance where another's does not.
+func Polish(ctx context.Context, backend lp.Backend, m *model.Model, x []float64) []float64 {
+	if polished := lp.Polish(ctx, backend, m, x); polished != nil || backend.Name() == Embedded().Name() {
+		return polished
+	}
+	return lp.Polish(ctx, Embedded(), m, x)
+}
+
+// Settle ends a node whose bounds fix every integer variable. What is left is
+// one point, which the tracker checks exactly, or else a linear program.
+func Settle(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, lower, upper []float64) error {
+	if slices.Equal(lower, upper) {
+		t.Offer(lower)
+		return nil
+	}
+	program := lp.Relaxation(backend, m)
+	defer program.Close()
+	program.SetBounds(model.Range(len(lower)), lower, upper)
+	status, err := program.Solve(ctx, lp.Dual)
+	if err != nil || status == lp.Infeasible {
+		return err
+	}
+	if status == lp.Optimal && t.Offer(Polish(ctx, backend, m, program.Solution().Values)) {
+		return nil
+	}
+	return fmt.Errorf("%w: with every integer fixed, the LP's solution does not satisfy the model", lp.ErrNumerical)
+}
