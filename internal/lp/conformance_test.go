@@ -199,7 +199,10 @@ func TestAnEndedContextStopsBoth(t *testing.T) {
 	onBoth(t, func(t *testing.T, backend lp.Backend) {
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		m := testkit.Seeded(1).Band(3000, 1000)
+		m := testkit.Must(testkit.Seeded(1).TKP(3000))
+		for j := range m.Variables {
+			m.Variables[j].Cost *= -1
+		}
 		program := lp.Relaxation(backend, m)
 		defer program.Close()
 		if _, err := program.Solve(ctx, lp.Dual); !errors.Is(err, context.Canceled) {

@@ -272,7 +272,7 @@ func (r *reader) row() error {
 		r.Warn("a constant on the left of a row is moved to the right")
 	}
 	row.Lower, row.Upper = in.lower-constant, in.upper-constant
-	dropZeros(&row)
+	r.dropZeros(&row)
 
 	rows := r.model.Rows
 	if n := len(rows) - 1; continues && n >= 0 && math.IsInf(rows[n].Upper, 1) && !in.hasLower &&
@@ -284,10 +284,10 @@ func (r *reader) row() error {
 	return nil
 }
 
-func dropZeros(row *model.Row) {
+func (r *reader) dropZeros(row *model.Row) {
 	kept := 0
 	for k, a := range row.Coefficients {
-		if a != 0 {
+		if !r.Negligible(a) {
 			row.Variables[kept], row.Coefficients[kept] = row.Variables[k], a
 			kept++
 		}

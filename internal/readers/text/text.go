@@ -65,6 +65,7 @@ type Lines struct {
 	options Options
 	scanner *bufio.Scanner
 	line    []byte
+	seen    int // bytes of the next line that hold no line end
 	err     error
 	warned  map[string]bool
 	file    *os.File
@@ -114,7 +115,7 @@ func New(ctx context.Context, name string, r io.Reader, options Options) (*Lines
 	l.Head = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(head))
 	l.scanner = bufio.NewScanner(plain)
 	l.scanner.Buffer(make([]byte, headSize), MaxLine)
-	l.scanner.Split(splitLines)
+	l.scanner.Split(l.split)
 	return l, nil
 }
 
@@ -193,14 +194,16 @@ func decode(r *bufio.Reader, name string) (*bufio.Reader, error) {
 	return bufio.NewReaderSize(&meter{Reader: transform.NewReader(r, decoder)}, headSize), nil
 }
 
-// splitLines ends a line at LF, CRLF or CR, and also at the CR CR LF of a file converted twice.
-func splitLines(data []byte, atEnd bool) (advance int, line []byte, err error) {
-	for end, c := range data {
+// split ends a line at LF, CRLF or CR, and also at the CR CR LF of a file converted twice.
+func (l *Lines) split(data []byte, atEnd bool) (advance int, line []byte, err error) {
+	for end := l.seen; end < len(data); end++ {
+		c := data[end]
 		if c > '\r' || c != '\n' && c != '\r' {
 			continue
 		}
 		rest := data[end:min(end+3, len(data))]
-		if c == '\r' && len(rest) < 3 && !atEnd {
+		if l.seen = 0; c == '\r' && len(rest) < 3 && !atEnd {
+			l.seen = end
 			return 0, nil, nil
 		}
 		if breaks := bytes.TrimLeft(rest, "\r"); len(breaks) > 0 && breaks[0] == '\n' {
@@ -208,7 +211,8 @@ func splitLines(data []byte, atEnd bool) (advance int, line []byte, err error) {
 		}
 		return end + 1, data[:end], nil
 	}
-	if atEnd && len(data) > 0 {
+	if l.seen = len(data); atEnd && len(data) > 0 {
+		l.seen = 0
 		return len(data), bytes.TrimRight(data, "\x1a"), nil // DOS ends a file with Ctrl-Z
 	}
 	return 0, nil, nil
