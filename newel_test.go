@@ -104,6 +104,12 @@ func TestLimitsAndStartingSolutions(t *testing.T) {
 	if r := solve(t, m, newel.WithMethod(newel.BCP), newel.WithGap(0.05)); r.Status != newel.GapLimit || r.Gap > 0.05 {
 		t.Errorf("%s with %+v", r.Status, r.Progress)
 	}
+	if r := solve(t, m, newel.WithMethod(newel.BB), newel.WithMemoryLimit(1)); r.Status != newel.MemoryLimit {
+		t.Errorf("%s with %+v", r.Status, r.Progress)
+	}
+	if r := solve(t, m, newel.WithBlocks([][]int{model.Range(len(m.Rows))})); r.Blocks != 1 || r.Objective != best.Objective {
+		t.Errorf("%s with %+v", r.Status, r.Progress)
+	}
 	if r := solve(t, m, newel.WithTimeLimit(1)); r.Status != newel.TimeLimit {
 		t.Errorf("%s with %+v", r.Status, r.Progress)
 	}
@@ -119,7 +125,7 @@ func TestManySolvesAtOnce(t *testing.T) {
 	for k := range 16 {
 		group.Go(func() {
 			method := []newel.Method{newel.Auto, newel.BCP, newel.BP, newel.BB}[k%4]
-			if result, err := newel.Solve(t.Context(), m, newel.WithMethod(method), newel.WithBlockSize(k/8)); err != nil || result.Objective != want {
+			if result, err := newel.Solve(t.Context(), m, newel.WithMethod(method), newel.WithBlockSize(k/8), newel.WithSeed(uint64(k))); err != nil || result.Objective != want {
 				t.Errorf("%s: %+v, %v", method, result, err)
 			}
 		})

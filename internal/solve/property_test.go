@@ -207,3 +207,60 @@ func TestIdenticalBlocksAgreeWithBranchAndBound(t *testing.T) {
 		}), want)
 	})
 }
+
+// An objective step that is finer than the master's accuracy must not keep an integer root from closing.
+func TestCostsWithManyDecimalsTakeOneNode(t *testing.T) {
+	r := testkit.Seeded(1)
+	m := testkit.Must(r.TKP(200))
+	for j := range m.Variables {
+		m.Variables[j].Cost = (m.Variables[j].Cost*1e8 + r.Whole(0, 1e8)) / 1e8
+	}
+	result := run(t, m, "bcp", func(c *solve.Config) { c.BlockSize, c.NodeLimit = 2, 5 })
+	if expect(t, result, run(t, m, "chain", nil).Objective); result.Nodes != 1 {
+		t.Errorf("a chain took %d nodes", result.Nodes)
+	}
+}
+
+// cheapestPacking tries every bin, and none, for each item from the given one on.
+func cheapestPacking(m *model.Model, loads []float64, item int) float64 {
+	bin := &m.Rows[0] // its first variable opens it
+	if item == len(bin.Variables) {
+		return 0
+	}
+	best := cheapestPacking(m, loads, item+1)
+	for b, load := range loads {
+		if loads[b] += bin.Coefficients[item]; loads[b] <= -bin.Coefficients[0] {
+			cost := m.Variables[item].Cost + cheapestPacking(m, loads, item+1)
+			if load == 0 {
+				cost += m.Variables[0].Cost
+			}
+			best = min(best, cost)
+		}
+		loads[b] = load
+	}
+	return best
+}
+
+// Bins with profits have a gap at the root, which only branching on pairs closes.
+func TestRyanFosterBranchingAgreesWithEnumeration(t *testing.T) {
+	const bins = 3
+	branched := 0
+	for seed := range uint64(100) {
+		r := testkit.Seeded(seed)
+		m := r.Packing(bins, 10, 1)
+		for i := bins; i < len(m.Rows); i++ {
+			m.Rows[i].Lower, m.Rows[i].Upper = math.Inf(-1), 1
+			profit := r.Whole(20, 60)
+			for _, j := range m.Rows[i].Variables {
+				m.Variables[j].Cost = -profit
+			}
+		}
+		result := run(t, m, "bcp", func(c *solve.Config) { c.Backend = "simplex" })
+		if expect(t, result, cheapestPacking(m, make([]float64, bins), 1)); result.Nodes > 1 {
+			branched++
+		}
+	}
+	if branched < 5 {
+		t.Errorf("only %d models branched", branched)
+	}
+}

@@ -99,7 +99,7 @@ func (r Random) negateSome(m *model.Model) {
 // MIP returns a model of bounded integers and rows of any kind. Most are feasible.
 func (r Random) MIP(variables, rows int) *model.Model {
 	m := &model.Model{Sense: model.Sense(r.IntN(2)), Offset: r.Whole(-5, 5)}
-	point, unit := make([]float64, variables), []float64{1, 1, 0.5, math.Pi}[r.IntN(4)]
+	point, unit := make([]float64, variables), []float64{1, 1, 0.5, math.Pi, 1.0000001}[r.IntN(5)]
 	for j := range point {
 		v := model.Variable{Cost: r.Whole(-9, 9) * unit, Upper: 1, Integer: true}
 		if r.OneIn(4) {

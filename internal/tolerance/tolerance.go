@@ -17,6 +17,10 @@ const (
 	// Optimality is the absolute gap below which a bound proves a solution optimal.
 	Optimality = 1e-6
 
+	// Step is the least step of an objective that bounds are rounded to. A finer
+	// one would demand more accuracy of a bound than an LP solver gives.
+	Step = 1e-3
+
 	// Convergence is the relative gap at which a master with an integer solution
 	// and no improving column counts as solved. Each block leaves an error of
 	// ReducedCost in the bound, so that gap cannot be brought down to Optimality.

@@ -87,7 +87,9 @@ func New(m *model.Model, observer func(State)) *Tracker {
 		Objective: math.Inf(1), Bound: unknown, Stats: Stats{RootBoundBeforeCuts: unknown, RootBound: unknown},
 	}}
 	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer && v.Cost != 0 }) {
-		t.step = matrix.Step(matrix.Costs(m))
+		if step := matrix.Step(matrix.Costs(m)); step >= tolerance.Step {
+			t.step = step
+		}
 	}
 	return t
 }
