@@ -77,7 +77,7 @@ func (j *job) pricers(backend lp.Backend) pricing.Factory {
 			pricer, err = ddpricer.New(block)
 		case "auto":
 			if chain, err := chainpricer.New(block, memory); err == nil {
-				pricer = chain
+				pricer = chain.WithFallback(pricer)
 			} else if diagrams, err := ddpricer.New(block); err == nil {
 				pricer = &ddpricer.Trial{Diagrams: diagrams, Fallback: pricer}
 			}

@@ -38,6 +38,30 @@ func New(block *pricing.Block, memory int64) (*Pricer, error) {
 	return p, p.restate(matrix.Bounds(block.Model))
 }
 
+// WithFallback returns a pricer that changes to another for good once the search
+// runs out of memory. The search is poor on a few rows that give most items
+// unrelated weights, so on such a block it is given little.
+func (p *Pricer) WithFallback(other pricing.Pricer) pricing.Pricer {
+	const little, shortestChain = 64 << 20, 3 // the latter in spans
+	if p.form != nil && slices.ContainsFunc(p.form.Problem.Items, func(item search.Item) bool {
+		return shortestChain*len(item.Weights) > len(p.form.Problem.Capacity) && slices.Min(item.Weights) != slices.Max(item.Weights)
+	}) && (p.memory == 0 || p.memory > little) {
+		p.memory = little
+	}
+	return &guarded{p, other}
+}
+
+type guarded struct{ current, other pricing.Pricer }
+
+func (g *guarded) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
+	result, err := g.current.Price(ctx, request)
+	if errors.Is(err, tracker.ErrMemoryLimit) {
+		g.current = g.other
+		return g.current.Price(ctx, request)
+	}
+	return result, err
+}
+
 func (p *Pricer) restate(lower, upper []float64) (err error) {
 	var shared [search.Sides][]int
 	for k, neighbour := range p.block.Neighbours {
