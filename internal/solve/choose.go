@@ -141,7 +141,11 @@ func (j *job) general(reason string) error {
 		return j.bb()
 	}
 	j.note("auto picks highs: %s", reason)
-	return j.highs()
+	if err = j.highs(); !errors.Is(err, lp.ErrNumerical) {
+		return err
+	}
+	j.note("auto goes on with bb, which checks each leaf exactly: %v", err)
+	return j.bb()
 }
 
 // isBand reports whether the chain search suits the rows, if they are knapsack

@@ -2,14 +2,17 @@ package solve_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
+	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/internal/tkp"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -263,4 +266,56 @@ func TestRyanFosterBranchingAgreesWithEnumeration(t *testing.T) {
 	if branched < 5 {
 		t.Errorf("only %d models branched", branched)
 	}
+}
+
+// Near 10¹² one unit is below what an LP solver can see. A method may then refuse, but never be wrong.
+func TestHugeNumbersGiveTheOptimumOrAnError(t *testing.T) {
+	all := methods(t, "auto", "chain", "ssdp", "bcp", "bp", "bb")
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		in, weightUnit, profitUnit := r.TKP(12), math.Pow10(r.IntN(2)*r.Between(6, 11)), math.Pow10(r.IntN(2)*r.Between(6, 11))
+		in.Capacity *= weightUnit
+		for i := range in.Items {
+			item := &in.Items[i]
+			item.Weight, item.Profit = max(item.Weight*weightUnit+r.Whole(-1, 1), 0), item.Profit*profitUnit+r.Whole(-2, 2)
+		}
+		m := testkit.Must(in)
+		optimum := testkit.Optimum(m)
+		for _, method := range all {
+			config := solve.DefaultConfig()
+			if config.Method = method; method == "bcp" || method == "bp" {
+				config.BlockSize = r.Between(1, 3)
+			}
+			result, err := solve.Solve(context.Background(), m, config)
+			if errors.Is(err, lp.ErrNumerical) && method != "auto" && method != "chain" {
+				continue
+			} else if err != nil || result.Status != solve.Optimal || result.Objective != optimum {
+				t.Fatalf("%s, units %v and %v: %+v and %v, want %v", method, weightUnit, profitUnit, result, err, optimum)
+			}
+		}
+	})
+}
+
+// HiGHS's presolve makes 94 of this.
+func TestWeightsInTheMillionsThatDifferByOne(t *testing.T) {
+	testkit.HiGHS(t)
+	in := &tkp.Instance{Capacity: 18e6}
+	for _, item := range [][4]int64{
+		{14, 11000000, -3, 0}, {11, 3000001, -1, 4}, {12, 12000000, 4, 7}, {0, 0, 5, 5}, {12, 8000001, -1, 4},
+		{15, 10000000, 1, 7}, {12, 12000001, 1, 2}, {21, 7000000, 2, 3}, {17, 2999999, 1, 4}, {19, 2000001, 5, 9},
+	} {
+		in.Items = append(in.Items, tkp.Item{Profit: float64(item[0]), Weight: float64(item[1]), Start: item[2], End: item[3]})
+	}
+	m, config := testkit.Must(in), solve.DefaultConfig()
+	config.Method = "highs"
+	if result, err := solve.Solve(t.Context(), m, config); err == nil {
+		expect(t, result, 95)
+	} else if !errors.Is(err, lp.ErrNumerical) {
+		t.Error(err)
+	}
+	expect(t, run(t, m, "bcp", func(c *solve.Config) { c.Pricer, c.BlockSize = "mip", 2 }), 95)
+	// A continuous variable that changes nothing hides the chain, so that auto starts with HiGHS.
+	m.Variables = append(m.Variables, model.Variable{Upper: 1})
+	m.Rows[0].Variables, m.Rows[0].Coefficients = append(m.Rows[0].Variables, len(in.Items)), append(m.Rows[0].Coefficients, 1)
+	expect(t, run(t, m, "auto", nil), 95)
 }

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -32,7 +34,25 @@ func (l *Library) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOp
 	case in.columns == 0:
 		return lp.MIPResult{Status: lp.Infeasible, Bound: math.Inf(1)}, nil
 	}
+	if outgrowsTolerance(m) {
+		// On such rows presolve has been seen to cut off the optimum, and even every solution.
+		in.setString(in.h, "presolve", "off")
+	}
 	return in.mipResult(in.execute(ctx, options.Time, options.Threads), m.Offset, len(integers) > 0)
+}
+
+// outgrowsTolerance reports whether some row weighs integers against each other
+// that can each move it by a whole unit and still count as unmoved. A lone big M does not.
+func outgrowsTolerance(m *model.Model) bool {
+	return slices.ContainsFunc(m.Rows, func(row model.Row) bool {
+		large := 0
+		for k, j := range row.Variables {
+			if m.Variables[j].Integer && math.Abs(row.Coefficients[k])*tolerance.Integrality >= 1 {
+				large++
+			}
+		}
+		return large > 1
+	})
 }
 
 func (in *instance) configure(options lp.MIPOptions, offset float64, integers bool) {
