@@ -25,14 +25,14 @@ var ErrUnsuited = errors.New("the method does not apply")
 
 // job is one normalized model on its way through a method.
 type job struct {
-	*session
+	*call
 	ctx       context.Context
 	model     *model.Model
 	tracker   *tracker.Tracker
 	structure *detect.Structure
 }
 
-func (s *session) run(ctx context.Context, m *model.Model, t *tracker.Tracker) error {
+func (s *call) run(ctx context.Context, m *model.Model, t *tracker.Tracker) error {
 	if hasCrossedBounds(m) {
 		t.Raise(math.Inf(1))
 		return nil

@@ -58,7 +58,7 @@ func finiteOrNaN(value float64) float64 {
 }
 
 // progress turns a state of the minimization back into the model's sense.
-func (s *session) progress(state tracker.State) Progress {
+func (s *call) progress(state tracker.State) Progress {
 	turn := func(value float64) float64 { return finiteOrNaN(s.sign * value) }
 	p := Progress{Elapsed: time.Since(s.began), Solution: state.Solution, Objective: turn(state.Objective), Bound: turn(state.Bound), Stats: state.Stats}
 	// A root that closes can prove more than there is, up to infeasibility for better solutions.

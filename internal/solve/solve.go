@@ -19,8 +19,8 @@ var errGapLimit = errors.New("gap limit reached")
 // seconds; it is then left to stop by itself while the result goes out.
 const grace = 150 * time.Millisecond
 
-// session is one call of Solve.
-type session struct {
+// call is one call of Solve.
+type call struct {
 	Config
 	sign    float64
 	began   time.Time
@@ -36,7 +36,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 	if err := errors.Join(config.Validate(), m.Validate()); err != nil {
 		return nil, err
 	}
-	s := &session{Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}}
+	s := &call{Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	if config.Memory > 0 {
@@ -78,7 +78,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 }
 
 // update runs a function that reads or changes the result, unless the solve is over.
-func (s *session) update(change func(*Result)) {
+func (s *call) update(change func(*Result)) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if !s.finished {
@@ -86,18 +86,18 @@ func (s *session) update(change func(*Result)) {
 	}
 }
 
-func (s *session) note(format string, arguments ...any) {
+func (s *call) note(format string, arguments ...any) {
 	s.tell(s.OnNote, fmt.Sprintf(format, arguments...))
 }
 
-func (s *session) tell(callback func(string), message string) {
+func (s *call) tell(callback func(string), message string) {
 	if callback != nil {
 		s.update(func(*Result) { callback(message) })
 	}
 }
 
 // decide returns tracker.ErrUnbounded only for a model that has a solution.
-func (s *session) decide(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
+func (s *call) decide(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
 	defer tracker.Recover(&err)
 	if err = s.run(ctx, m, t); !errors.Is(err, tracker.ErrUnbounded) || t.State().Solution != nil {
 		return err
@@ -115,7 +115,7 @@ func (s *session) decide(ctx context.Context, m *model.Model, t *tracker.Tracker
 	return err
 }
 
-func (s *session) finish(ctx context.Context, m *model.Model, state tracker.State, err error) (*Result, error) {
+func (s *call) finish(ctx context.Context, m *model.Model, state tracker.State, err error) (*Result, error) {
 	var result Result
 	s.update(func(r *Result) { result, s.finished = *r, true })
 	result.Status = StatusOf(ctx, err)
