@@ -83,14 +83,22 @@ func (in *instance) DualRay() ([]float64, error) {
 		ray[in.excludesZero-1] = in.zeroSide
 		return ray, nil
 	}
-	return in.ray(in.dualRay, in.rows)
+	return in.ray(in.dualRay, in.rows, strategyDual)
 }
 
-func (in *instance) PrimalRay() ([]float64, error) { return in.ray(in.primalRay, in.columns) }
+func (in *instance) PrimalRay() ([]float64, error) {
+	return in.ray(in.primalRay, in.columns, strategyPrimal)
+}
 
-func (in *instance) ray(get func(handle, *int32, []float64) int32, size int) ([]float64, error) {
+// ray solves anew if the last run left none: each kind comes from its own simplex method.
+func (in *instance) ray(get func(handle, *int32, []float64) int32, size int, strategy int32) ([]float64, error) {
 	exists, ray := int32(0), make([]float64, size)
-	if get(in.h, &exists, ray) == callFailed || exists == 0 {
+	if get(in.h, &exists, ray) != callFailed && exists != 0 {
+		return ray, nil
+	}
+	in.clearSolver(in.h)
+	in.setInt(in.h, "simplex_strategy", strategy)
+	if in.execute(in.ctx, 0, 1); get(in.h, &exists, ray) == callFailed || exists == 0 {
 		return nil, fmt.Errorf("%w: HiGHS has no ray", lp.ErrNumerical)
 	}
 	return ray, nil
