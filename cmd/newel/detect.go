@@ -68,11 +68,12 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	if c.plot != "" && err == nil {
 		err = readers.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, best) })
 	}
-	if structure := report.NewStructure(input.Model, m, candidates); err != nil {
+	if err != nil {
 		return err
-	} else if c.json {
-		return printJSON(structure)
-	} else {
-		return structure.Write(os.Stdout)
 	}
+	structure := report.NewStructure(input.Model, m, candidates)
+	if c.json {
+		return printJSON(structure)
+	}
+	return structure.Write(os.Stdout)
 }

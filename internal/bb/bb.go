@@ -130,8 +130,7 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	down, up := n.branch.Split(j, x[j])
 	fraction := x[j] - math.Floor(x[j])
 	children := []node{{up, e.current, 1, 1 - fraction}, {down, e.current, 0, fraction}}
-	// Rounding up fixes more in most models, so a dive leans that way.
-	if fraction < 0.3 {
+	if tree.DownFirst(x[j]) {
 		children[0], children[1] = children[1], children[0]
 	}
 	return children, nil

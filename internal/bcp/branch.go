@@ -63,7 +63,7 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	var children []node
 	if j >= 0 {
 		down, up := n.branch.Split(j, x[j])
-		if children = []node{{up, n.rules}, {down, n.rules}}; x[j]-math.Floor(x[j]) < 0.3 {
+		if children = []node{{up, n.rules}, {down, n.rules}}; tree.DownFirst(x[j]) {
 			slices.Reverse(children)
 		}
 	} else if rule, found := m.ryanFoster(); found {
@@ -72,7 +72,7 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		children = []node{{n.branch, append(slices.Clip(n.rules), rule)}, {n.branch, append(slices.Clip(n.rules), apart)}}
 	}
 
-	if err := m.runHeuristics(len(children) == 0 && len(m.blocks) < len(e.Decomposition.Blocks)); err != nil || e.tracker.Prunes(e.bound) {
+	if err := m.runHeuristics(len(children) == 0 && m.aggregates()); err != nil || e.tracker.Prunes(e.bound) {
 		return nil, err
 	}
 	if len(children) > 0 {
@@ -84,7 +84,7 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 // narrow goes on where no branch cuts off the master's solution and yet the node
 // is not settled.
 func (m *master) narrow(n node, x []float64) ([]node, error) {
-	if len(m.blocks) < len(m.Decomposition.Blocks) {
+	if m.aggregates() {
 		return nil, errNeedsCopies
 	}
 	down, up := n.branch.Narrow(m.Model, x, m.lower, m.upper)

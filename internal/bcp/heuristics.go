@@ -14,7 +14,7 @@ import (
 // improveSolution offers the master's solution if it is integer, and on a chain
 // the cheapest sequence of known columns in which neighbours agree.
 func (m *master) improveSolution() {
-	if m.chain && len(m.blocks) == len(m.Decomposition.Blocks) {
+	if m.chain && !m.aggregates() {
 		m.tracker.Offer(m.cheapestPath())
 	} else if !m.restrained() {
 		m.tracker.Offer(m.original())

@@ -117,6 +117,9 @@ func newMaster(e *engine, classes []decomposition.Class, duals []float64) *maste
 	return m
 }
 
+// aggregates reports whether some identical blocks are priced as one.
+func (m *master) aggregates() bool { return len(m.blocks) < len(m.Decomposition.Blocks) }
+
 // joinPairs makes neighbours of the blocks that may need cuts. On a single
 // shared binary a cut says no more than the linking row, but a chain keeps such
 // pairs, since they tell which columns fit together.

@@ -24,7 +24,7 @@ type call struct {
 	Config
 	sign    float64
 	began   time.Time
-	missing sync.Once // warns that HiGHS is
+	missing sync.Once // warns of a missing HiGHS
 
 	mutex    sync.Mutex // guards the callbacks and what follows
 	result   Result

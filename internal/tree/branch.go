@@ -44,6 +44,10 @@ func (b *Branch) Split(variable int, value float64) (down, up *Branch) {
 	return &Branch{b, variable, math.Inf(-1), floor}, &Branch{b, variable, floor + 1, math.Inf(1)}
 }
 
+// DownFirst reports whether a dive should round a value down. Rounding up fixes
+// more in most models, so a dive leans that way.
+func DownFirst(value float64) bool { return value-math.Floor(value) < 0.3 }
+
 // Narrow splits where x is integer and yet its node is not settled, as when x
 // breaks a row by less than the LP solver can see. It takes the widest integer
 // variable, from such a row if it can, and returns nil if every one is fixed.
