@@ -3,7 +3,9 @@ package matrix
 
 import (
 	"math"
+	"slices"
 
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -54,6 +56,11 @@ func Costs(m *model.Model) []float64 {
 	return costs
 }
 
+// HasInteger reports whether a model is more than a linear program.
+func HasInteger(m *model.Model) bool {
+	return slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Integer })
+}
+
 // Rounded returns the model's part of x, with its integer variables rounded.
 func Rounded(m *model.Model, x []float64) []float64 {
 	rounded := make([]float64, len(m.Variables))
@@ -63,6 +70,57 @@ func Rounded(m *model.Model, x []float64) []float64 {
 		}
 	}
 	return rounded
+}
+
+// Admit returns the model's part of x as a solution, or nil if it is none.
+//
+// Integers are rounded, and values go within their bounds, or a slack of −1e-7
+// with a penalty of 1e9 would pass for a gain. Only if that upsets a row, and by
+// little, may they stay where they are.
+func Admit(m *model.Model, x []float64) []float64 {
+	const little = 1000 * tolerance.Feasibility
+	rounded := Rounded(m, x)
+	clamped := make([]float64, len(rounded))
+	for j := range clamped {
+		clamped[j] = min(max(rounded[j], m.Variables[j].Lower), m.Variables[j].Upper)
+	}
+	if m.Check(clamped) == nil {
+		return clamped
+	}
+	if slices.Equal(clamped, rounded) || m.Check(rounded) != nil {
+		return nil
+	}
+	for i := range m.Rows {
+		row := &m.Rows[i]
+		if activity, _ := Activity(row, clamped, clamped); max(row.Lower-activity, activity-row.Upper) > little*(1+tolerance.Feasibility*math.Abs(activity)) {
+			return nil
+		}
+	}
+	return rounded
+}
+
+// Within returns the model within other bounds. The terms of the variables that
+// these fix go to the sides, where no tolerance of an LP solver can move them.
+func Within(m *model.Model, lower, upper []float64) *model.Model {
+	within := &model.Model{Offset: m.Offset, Variables: slices.Clone(m.Variables), Rows: make([]model.Row, len(m.Rows))}
+	for j := range within.Variables {
+		within.Variables[j].Lower, within.Variables[j].Upper = lower[j], upper[j]
+	}
+	for i, row := range m.Rows {
+		kept, constant := &within.Rows[i], 0.0
+		for k, j := range row.Variables {
+			if lower[j] == upper[j] {
+				constant += row.Coefficients[k] * lower[j]
+			} else {
+				kept.Variables, kept.Coefficients = append(kept.Variables, j), append(kept.Coefficients, row.Coefficients[k])
+			}
+		}
+		kept.Lower, kept.Upper = row.Lower-constant, row.Upper-constant
+		if len(kept.Variables) == 0 && max(kept.Lower, -kept.Upper) <= tolerance.Feasibility {
+			kept.Lower, kept.Upper = 0, 0
+		}
+	}
+	return within
 }
 
 // Least returns the minimum of factor·x over lower ≤ x ≤ upper, with 0·∞ = 0.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -27,23 +28,17 @@ func (Components) Detect(_ context.Context, s *Structure) ([]*decomposition.Deco
 
 // components groups the kept rows that are joined by variables, in chain order.
 func components(s *Structure, keep func(row int) bool) [][]int {
-	parent := model.Range(len(s.Model.Variables))
-	root := func(j int) int {
-		for ; parent[j] != j; j = parent[j] {
-			parent[j] = parent[parent[j]]
-		}
-		return j
-	}
+	sets := matrix.NewPartition(len(s.Model.Variables))
 	for i, row := range s.Model.Rows {
-		for k := 1; k < len(row.Variables) && keep(i); k++ {
-			parent[root(row.Variables[k])] = root(row.Variables[0])
+		if keep(i) {
+			sets.JoinAll(row.Variables)
 		}
 	}
 	var blocks [][]int
-	blockOf := make([]int, len(parent))
+	blockOf := make([]int, len(sets))
 	for _, i := range s.Order().Rows {
 		if row := &s.Model.Rows[i]; keep(i) && len(row.Variables) > 0 {
-			j := root(row.Variables[0])
+			j := sets.Find(row.Variables[0])
 			if blockOf[j] == 0 {
 				blocks = append(blocks, nil)
 				blockOf[j] = len(blocks)
