@@ -36,6 +36,8 @@ linters:
             - "${config-path}/internal/tkp/*.go"
             - "${config-path}/internal/tracker/*.go"
             - "${config-path}/internal/cuts/*.go"
+            - "${config-path}/internal/work/*.go"
+            - "${config-path}/internal/presolve/*.go"
             - "${config-path}/internal/chain/*.go"
             - "${config-path}/plugin/*.go"
           allow:
@@ -44,6 +46,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
         diagrams:
           list-mode: strict
           files:
@@ -55,6 +58,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/plugin
         lp:
           list-mode: strict
@@ -69,6 +73,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
             - github.com/newel-solver/newel/internal/lp
         tree:
@@ -83,9 +88,23 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/lp
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
+        portfolio:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/portfolio/*.go"
+            - "${config-path}/internal/windows/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/tracker
         knapsack:
           list-mode: strict
           files:
@@ -98,6 +117,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lp$
@@ -114,6 +134,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/decomposition
             - github.com/newel-solver/newel/internal/knapsack
         readers:
@@ -128,6 +149,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
             - github.com/newel-solver/newel/internal/decomposition$
             - github.com/newel-solver/newel/internal/readers
@@ -144,11 +166,14 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/decomposition$
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lp
             - github.com/newel-solver/newel/internal/pricing
+            - github.com/newel-solver/newel/internal/presolve
+            - github.com/newel-solver/newel/internal/bb
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/pricing/dd
         bcp:
@@ -162,6 +187,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/bb
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/cuts

@@ -49,7 +49,7 @@ func (s Solution) Value(l model.Linear) float64 { return model.Value(l, s) }
 // Result is the outcome of a solve.
 type Result struct {
 	Status Status
-	Method Method // the one that ran
+	Method Method // the one that ran; of several, the one that gave the bound
 	Progress
 	// Solution is the best one, checked against the model, or nil.
 	Solution

@@ -12,7 +12,7 @@ type Method string
 
 // The methods.
 const (
-	Auto  Method = "auto"  // the one expected to be fastest
+	Auto  Method = "auto"  // the likeliest engine first, then several together
 	BCP   Method = "bcp"   // branch-and-cut-and-price with consistency cuts
 	BP    Method = "bp"    // the same without cuts
 	Chain Method = "chain" // the direct search, for a band of knapsack rows
@@ -61,6 +61,10 @@ func WithThreads(threads int) Option { return Option{func(s *settings) { s.Threa
 
 // WithSeed sets the seed of all random choices.
 func WithSeed(seed uint64) Option { return Option{func(s *settings) { s.Seed = seed }} }
+
+// WithPresolve says whether the model is made smaller and tighter first. The
+// default is true. [BB], [BP], a node limit of 1 and plugins always get the model as it is.
+func WithPresolve(on bool) Option { return Option{func(s *settings) { s.Presolve = on }} }
 
 // WithStart gives a first solution, which must be feasible.
 func WithStart(start Solution) Option { return Option{func(s *settings) { s.Start = start }} }

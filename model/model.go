@@ -86,11 +86,12 @@ func (m *Model) NonZeros() int {
 
 // Objective returns the objective value of x, which has one value per variable.
 func (m *Model) Objective(x []float64) float64 {
-	value := m.Offset
+	// The constant comes last, or a large one would round each term.
+	value := 0.0
 	for j := range m.Variables {
 		value += m.Variables[j].Cost * x[j]
 	}
-	return value
+	return value + m.Offset
 }
 
 // Validate returns an error that names the first malformed variable or row.

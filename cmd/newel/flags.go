@@ -94,6 +94,7 @@ type solverFlags struct {
 	memory    byteSize
 	split     string
 	stabilize string
+	presolve  string
 	quiet     bool
 }
 
@@ -104,6 +105,8 @@ func (f *solverFlags) register(command *cobra.Command) {
 	config := &f.config
 	addChoice(command, &config.Pricer, "pricer", solve.Pricers, "what solves the blocks")
 	addChoice(command, &config.Backend, "lp", solve.Backends, "what solves the LPs")
+	f.presolve = "on"
+	addChoice(command, &f.presolve, "presolve", []string{"on", "off"}, "whether the model is made smaller first; bb and bp never do that")
 	flags.Var(&f.timeLimit, "time-limit", "stop after so many seconds, or a time such as 2m")
 	flags.IntVar(&config.NodeLimit, "node-limit", 0, "stop after so many nodes")
 	flags.Var(&f.memory, "memory-limit", "stop at a size such as 4GiB (default 3/4 of the machine's or container's memory)")
@@ -142,6 +145,7 @@ func (f *solverFlags) validate(command *cobra.Command) error {
 	if f.config.BCP.EvenSplit = f.split == "even"; f.stabilize == "off" {
 		f.config.BCP.Stabilization.Penalty = 0
 	}
+	f.config.Presolve = f.presolve == "on"
 	return f.structureFlags.validate(command)
 }
 

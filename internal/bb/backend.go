@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"time"
 
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/lp/simplex"
@@ -31,9 +30,6 @@ func (b Backend) NewLP() lp.LP { return b.New() }
 func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	if options.Time > 0 {
-		defer time.AfterFunc(options.Time, stop).Stop()
-	}
 	best, solutions := math.Inf(1), 0
 	t := tracker.New(m, func(state tracker.State) {
 		if options.OnBound != nil {

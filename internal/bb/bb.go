@@ -4,6 +4,7 @@ package bb
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/newel-solver/newel/internal/lp"
@@ -11,6 +12,7 @@ import (
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -37,13 +39,14 @@ func (p pseudoCost) mean(fallback float64) float64 {
 }
 
 type engine struct {
-	ctx     context.Context
-	model   *model.Model
-	backend lp.Backend
-	tracker *tracker.Tracker
-	chooser tree.Chooser // may be nil
-	program lp.LP
-	current *vertex // where program stands
+	ctx       context.Context
+	model     *model.Model
+	backend   lp.Backend
+	tracker   *tracker.Tracker
+	chooser   tree.Chooser // may be nil
+	fractions tree.Fractions
+	program   lp.LP
+	current   *vertex // where program stands
 
 	lower, upper         []float64 // as program has them
 	nextLower, nextUpper []float64
@@ -54,7 +57,7 @@ type engine struct {
 // Solve minimizes a model whose integer variables have integer bounds.
 func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int, chooser tree.Chooser) error {
 	e := &engine{
-		ctx: ctx, model: m, backend: backend, tracker: t, chooser: chooser,
+		ctx: ctx, model: m, backend: backend, tracker: t, chooser: chooser, fractions: tree.NewFractions(m),
 		program: lp.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
 	}
 	defer e.program.Close()
@@ -81,18 +84,44 @@ func (e *engine) moveTo(n node) {
 	e.current = nil
 }
 
+// relax solves the LP of the current node.
+func (e *engine) relax() (lp.Status, lp.Solution, error) {
+	const variableWork = 50 // for the node's bounds, basis and branching
+	work.Spend(e.ctx, variableWork*work.Units(len(e.lower)))
+	status, solution, err := solve(e.ctx, e.program)
+	afresh := func(backend lp.Backend) {
+		program := lp.Relaxation(backend, matrix.Within(e.model, e.lower, e.upper))
+		defer program.Close()
+		status, solution, err = solve(e.ctx, program)
+	}
+	if err == nil && status == lp.Optimal && e.fractions.Leaks(solution.Values, e.lower, e.upper) {
+		afresh(e.backend)
+	}
+	if _, own := e.backend.(Backend); errors.Is(err, lp.ErrNumerical) && !own {
+		afresh(Embedded())
+	}
+	return status, solution, err
+}
+
+func solve(ctx context.Context, program lp.LP) (lp.Status, lp.Solution, error) {
+	status, err := program.Solve(ctx, lp.Dual)
+	if err != nil || status != lp.Optimal {
+		return status, lp.Solution{}, err
+	}
+	return status, program.Solution(), nil
+}
+
 func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
 	n := at.Data
 	e.moveTo(n)
 	outer := e.tracker.Enter(tracker.SolvingLPs)
-	status, err := e.program.Solve(e.ctx, lp.Dual)
+	status, solution, err := e.relax()
 	switch e.tracker.Enter(outer); {
 	case err != nil || status == lp.Infeasible:
 		return nil, err
 	case status == lp.Unbounded:
 		return nil, tracker.ErrUnbounded
 	}
-	solution := e.program.Solution()
 	objective := solution.Objective + e.model.Offset
 	if at.Depth == 0 {
 		e.tracker.Count(func(s *tracker.Stats) { s.RootBoundBeforeCuts, s.RootBound = objective, objective })
@@ -110,6 +139,9 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	j, err := e.chooser.Overrule(e.choose(x, tolerance.Integrality), e.model, x)
 	if err != nil {
 		return nil, err
+	}
+	if hidden := e.fractions.HiddenBranch(x, e.lower, e.upper); hidden >= 0 && (j < 0 || e.chooser == nil) {
+		j = hidden
 	}
 	if j < 0 {
 		e.tracker.Offer(Polish(e.ctx, e.backend, e.model, x))

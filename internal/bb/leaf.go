@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -26,9 +27,8 @@ func Settle(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.
 		t.Offer(lower)
 		return nil
 	}
-	program := lp.Relaxation(backend, m)
+	program := lp.Relaxation(backend, matrix.Within(m, lower, upper))
 	defer program.Close()
-	program.SetBounds(model.Range(len(lower)), lower, upper)
 	status, err := program.Solve(ctx, lp.Dual)
 	if err != nil || status == lp.Infeasible {
 		return err

@@ -34,10 +34,12 @@ type Settings struct {
 	Fill          bool // Corollary 2
 
 	// FullRoot solves the root to its end, even after it has left no room for a better solution.
-	FullRoot  bool
-	NodeLimit int
-	Threads   int
-	Seed      uint64
+	FullRoot bool
+	// Accompanied says that a MIP solver works on the model too, and will bring a first solution.
+	Accompanied bool
+	NodeLimit   int
+	Threads     int
+	Seed        uint64
 }
 
 // DefaultSettings returns the settings that measured best.
@@ -63,11 +65,12 @@ type Problem struct {
 type engine struct {
 	Problem
 	Settings
-	ctx     context.Context
-	tracker *tracker.Tracker
-	lift    func(x []float64) []float64 // from the tracker's model to Model
-	master  *master
-	chain   bool // Theorem 1 holds
+	ctx       context.Context
+	tracker   *tracker.Tracker
+	lift      func(x []float64) []float64 // from the tracker's model to Model
+	master    *master
+	fractions tree.Fractions
+	chain     bool // Theorem 1 holds
 
 	compactBound float64 // of the LP relaxation, or −∞
 
@@ -92,20 +95,25 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 	if settings.Fill {
 		p.Decomposition = p.Decomposition.Filled()
 	}
+	classes := p.Decomposition.Singletons()
+	if p.Separator == nil && p.Chooser == nil {
+		classes = p.Decomposition.Classes(p.Model)
+		counted, inner := p.Decomposition.Count(p.Model, classes), lift
+		p.Model, p.Decomposition = counted.Model, counted.Decomposition
+		lift = func(x []float64) []float64 { return counted.Lift(inner(x)) }
+	}
 	t.Count(func(s *tracker.Stats) { s.Blocks = len(p.Decomposition.Blocks) })
 	e := &engine{
 		Problem: p, Settings: settings, ctx: ctx, tracker: t, lift: lift, compactBound: math.Inf(-1),
-		chain: p.Decomposition.Theorem(p.Model) == nil,
+		chain: p.Decomposition.Theorem(p.Model) == nil, fractions: tree.NewFractions(p.Model),
 		lower: make([]float64, len(p.Model.Variables)), upper: make([]float64, len(p.Model.Variables)),
 	}
 	duals, feasible, err := e.start()
 	if err != nil || !feasible {
 		return err
 	}
-	if p.Separator == nil && p.Chooser == nil {
-		if err := e.search(p.Decomposition.Classes(p.Model), duals); !errors.Is(err, errNeedsCopies) {
-			return err
-		}
+	if err := e.search(classes, duals); !errors.Is(err, errNeedsCopies) {
+		return err
 	}
 	return e.search(p.Decomposition.Singletons(), duals)
 }

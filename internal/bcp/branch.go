@@ -49,6 +49,9 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	if err != nil {
 		return nil, err
 	}
+	if hidden := e.fractions.HiddenBranch(x, e.lower, e.upper); hidden >= 0 && (j < 0 || e.Chooser == nil) && !m.aggregates() {
+		j = hidden
+	}
 	integral := j < 0 && !slices.ContainsFunc(m.blocks, func(b *block) bool { return len(b.copies) > 1 && m.fractional(b, x) })
 	if integral && e.offer(x) {
 		allowed := tolerance.Convergence*math.Abs(objective-e.Model.Offset) + 2*tolerance.ReducedCost*float64(len(e.Decomposition.Blocks)+1)

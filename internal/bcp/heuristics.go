@@ -129,7 +129,7 @@ func (m *master) solveInIntegers(columns []*column) error {
 		}
 		restricted.Variables = append(restricted.Variables, v)
 	}
-	result, err := m.Backend.SolveMIP(m.ctx, restricted, lp.MIPOptions{Nodes: nodeLimit, Time: m.heuristicTime(), Seed: m.Seed, Small: true})
+	result, err := m.solveHeuristically(restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.Seed, Small: true})
 	if result.Solution == nil {
 		return err
 	}

@@ -11,7 +11,11 @@ import (
 	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
 )
+
+// variableWork is the master's own work in a round of pricing, for each variable and column.
+const variableWork = 80
 
 // pricingState is what a block remembers between calls of its pricer.
 type pricingState struct {
@@ -157,7 +161,8 @@ func (m *master) price(effort int, all bool) (added int, err error) {
 	defer m.tracker.Enter(m.tracker.Enter(tracker.Pricing))
 	results := make([]*pricing.Result, len(m.blocks))
 	var group errgroup.Group
-	group.SetLimit(m.Threads)
+	group.SetLimit(work.Threads(m.ctx, m.Threads))
+	work.Spend(m.ctx, variableWork*work.Units(len(m.Model.Variables)+len(m.columns)))
 	for n, b := range m.blocks {
 		if b.settled() || b.last.effort >= effort {
 			continue

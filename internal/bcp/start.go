@@ -1,6 +1,7 @@
 package bcp
 
 import (
+	"context"
 	"errors"
 	"math"
 	"time"
@@ -11,6 +12,8 @@ import (
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
 )
 
 // start solves the compact LP for its duals, and looks for a first solution.
@@ -46,9 +49,9 @@ func (e *engine) start() (duals []float64, feasible bool, err error) {
 	solution := program.Solution()
 	e.compactBound = solution.Objective + e.Model.Offset
 	e.tracker.Raise(e.compactBound)
-	if e.tracker.State().Solution == nil {
+	if e.tracker.State().Solution == nil && !e.Accompanied {
 		// Only the solution is taken from this run, never its bound or its verdict.
-		first, err := e.Backend.SolveMIP(e.ctx, e.Model, lp.MIPOptions{Solutions: 1, Nodes: 20, Time: e.heuristicTime(), Seed: e.Seed})
+		first, err := e.solveHeuristically(e.Model, lp.MIPOptions{Solutions: 1, Nodes: 20, Seed: e.Seed})
 		if err != nil && !errors.Is(err, lp.ErrNumerical) {
 			return nil, false, err
 		}
@@ -57,13 +60,18 @@ func (e *engine) start() (duals []float64, feasible bool, err error) {
 	return solution.Duals, true, nil
 }
 
-// heuristicTime is a guard against a heuristic that its node limit does not stop.
-func (e *engine) heuristicTime() time.Duration {
-	const longest = 10 * time.Second
-	if deadline, ok := e.ctx.Deadline(); ok {
-		return min(max(time.Until(deadline)/10, time.Millisecond), longest)
+// solveHeuristically guards against a MIP that its node limit does not stop.
+func (e *engine) solveHeuristically(m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+	const mostWork, timeDivisor = 3 * work.Second, 10
+	ctx, budget := work.Limit(e.ctx, mostWork)
+	defer budget.Close()
+	// HiGHS reports its work only now and then, so under a time limit the clock guards too.
+	if deadline, limited := ctx.Deadline(); limited && !e.Accompanied {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/timeDivisor)
+		defer cancel()
 	}
-	return longest
+	return e.Backend.SolveMIP(ctx, m, options)
 }
 
 // offer reports whether x can be polished into a feasible solution.

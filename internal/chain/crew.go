@@ -12,6 +12,7 @@ import (
 type crew struct {
 	helpers []*helper
 	job     func(member int)
+	active  int // the threads that may run; they take the members' parts in turn
 }
 
 type helper struct {
@@ -29,7 +30,7 @@ const (
 )
 
 func newCrew(size int) *crew {
-	c := &crew{}
+	c := &crew{active: size}
 	for member := 1; member < size; member++ {
 		h := &helper{wake: make(chan struct{}, 1)}
 		h.asleep.Store(true)
@@ -56,9 +57,15 @@ func (c *crew) claim(h *helper, member int) bool {
 	if h.part.Load() != posted || !h.part.CompareAndSwap(posted, begun) {
 		return false
 	}
-	c.job(member)
+	c.work(member)
 	h.part.Store(finished)
 	return true
+}
+
+func (c *crew) work(thread int) {
+	for member := thread; member < c.size(); member += c.active {
+		c.job(member)
+	}
 }
 
 func (c *crew) size() int { return len(c.helpers) + 1 }
@@ -66,24 +73,25 @@ func (c *crew) size() int { return len(c.helpers) + 1 }
 // run calls job for every member and waits. Unless together is set, it makes
 // the calls itself, one after another; the outcome is the same.
 func (c *crew) run(together bool, job func(member int)) {
-	if !together {
+	if !together || c.active == 1 {
 		for member := range c.size() {
 			job(member)
 		}
 		return
 	}
 	c.job = job
-	for _, h := range c.helpers {
+	helpers := c.helpers[:c.active-1]
+	for _, h := range helpers {
 		if h.part.Store(posted); h.asleep.Load() && h.asleep.Swap(false) {
 			h.wake <- struct{}{}
 		}
 	}
-	job(0)
-	for k, h := range c.helpers {
+	c.work(0)
+	for k, h := range helpers {
 		c.claim(h, k+1)
 	}
 	const yieldEvery = 1 << 16 // spins, in case the helper is waiting for this core
-	for _, h := range c.helpers {
+	for _, h := range helpers {
 		for spins := 1; h.part.Load() != finished; spins++ {
 			if spins%yieldEvery == 0 {
 				runtime.Gosched()

@@ -3,6 +3,8 @@ package chain
 import (
 	"context"
 	"math"
+
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // Duals returns a price for one unit of each row, close to an optimal dual
@@ -21,8 +23,13 @@ func Duals(ctx context.Context, p *Problem, profit []float64) []float64 {
 		finalGap  = 1e-3 // mean complementarity, for profits of mean size 1
 	)
 	path := newCentralPath(p, profit)
+	stepWork := 0.0
+	for _, c := range path.columns {
+		stepWork += 4*weightWork + productWork*float64(len(c.a)*min(len(c.a), widestBand))
+	}
 	for step := 0; step < mostSteps && path.gap() > finalGap && ctx.Err() == nil; step++ {
 		path.step()
+		work.Spend(ctx, work.Units(stepWork))
 	}
 	prices := make([]float64, len(p.Capacity))
 	for t, y := range path.y {

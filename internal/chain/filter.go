@@ -53,9 +53,17 @@ func optimize(ctx context.Context, p *Problem, profit []int64, prices []float64,
 		kept, weights := filter.above(options.Cutoff)
 		round, restart := context.WithCancel(ctx)
 		states, best := total.States, options.Cutoff
+		var search *search
 		options.Progress = func(r Result) {
+			before := best
 			if len(r.Solutions) > 0 && r.Solutions[0].Value > best {
 				total.Solutions, best = []Solution{r.Solutions[0]}, r.Solutions[0].Value
+			}
+			if options.Rival != nil {
+				best = max(best, options.Rival())
+				search.options.Cutoff = best
+			}
+			if best > before {
 				if _, left := filter.above(best); 3*left < 2*weights {
 					restart()
 				}
@@ -65,7 +73,7 @@ func optimize(ctx context.Context, p *Problem, profit []int64, prices []float64,
 				report(total)
 			}
 		}
-		search := newSearch(round, p, &Objective{Profit: kept}, prices, options)
+		search = newSearch(round, p, &Objective{Profit: kept}, prices, options)
 		options.Progress(search.solve())
 		search.release()
 		finished := round.Err() == nil || ctx.Err() != nil || total.Bound <= best

@@ -68,6 +68,7 @@ func (s *search) run(p *pass) {
 			s.merge(p, to, index)
 		}
 		s.collect(p, depth+1, index)
+		s.charge(from)
 	}
 	p.bound = max(p.bound, p.cutoff)
 	if len(p.found) > 0 {

@@ -15,6 +15,8 @@ package chain
 import (
 	"context"
 	"math"
+
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // Item uses Weights[k] of row First+k. It has at least one row, and fits alone.
@@ -87,6 +89,8 @@ type Options struct {
 
 	// Progress, if set, sees each better solution or bound.
 	Progress func(Result)
+	// Rival, if set, returns the value of a solution from elsewhere. Optimize asks after each doll.
+	Rival func() int64
 }
 
 // Result holds the solutions above the cutoff, best first, and a proven bound.
@@ -134,7 +138,9 @@ func (o Options) withDefaults() Options {
 func (s *Solver) Solve(ctx context.Context, objective *Objective, options Options) Result {
 	options = options.withDefaults()
 	if s.subsets != nil {
-		return s.subsets.solve(objective, options)
+		result := s.subsets.solve(objective, options)
+		work.Spend(ctx, work.Units(2*subsetMoveWork*result.States))
+		return result
 	}
 	prices := s.rowPrices(ctx, objective, options.Effort)
 	if options.Effort == Optimize && len(objective.Patterns[0])+len(objective.Patterns[1]) == 0 {

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sync/atomic"
+
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // search is one call of the layered search. The doll of row u is the problem
@@ -40,7 +42,8 @@ type search struct {
 	trailStart   []int
 	widest       int // the most states that fit in memory
 
-	result Result
+	result  Result
+	charged int64 // the states that were paid for
 }
 
 func newSearch(ctx context.Context, p *Problem, objective *Objective, prices []float64, options Options) *search {
@@ -54,6 +57,12 @@ func newSearch(ctx context.Context, p *Problem, objective *Objective, prices []f
 		workers: make([]worker, threads),
 		pools:   make([]pool, threads), spare: make([]pool, threads), scratchMemos: make([]memo, threads),
 	}
+	s.crew.active = work.Threads(ctx, threads)
+	weights := 0
+	for _, row := range s.rows {
+		weights += len(row)
+	}
+	work.Spend(ctx, work.Units(searchWork+3*weightWork*weights))
 	for member := range s.workers {
 		s.workers[member].search = s
 	}
@@ -141,7 +150,7 @@ func (s *search) solve() Result {
 // best returns the value that a new solution has to exceed.
 func (s *search) best(wanted int) int64 {
 	if len(s.result.Solutions) >= wanted {
-		return s.result.Solutions[wanted-1].Value
+		return max(s.result.Solutions[wanted-1].Value, s.options.Cutoff)
 	}
 	return s.options.Cutoff
 }

@@ -126,6 +126,7 @@ func (tb *tables) opening(u int) []segment {
 				l.profit = int64(l.shares) << tb.shift
 			}
 			layers = append(layers, l)
+			tb.built += (e.end() - max(e.First, u)) * tb.tableSize(u)
 		}
 		segments = append(segments, g)
 	}

@@ -17,6 +17,7 @@ type tables struct {
 	slots    int // position of the first slot
 	scratch  int
 	crew     *crew
+	built    int // entries, since the search was last charged
 }
 
 // arenas are reused because a pricer solves thousands of times, and the first
@@ -80,6 +81,7 @@ func (tb *tables) require(first, end int) {
 	for t := first; t < end; t++ {
 		if tb.slotRow[t%len(tb.slotRow)] != t {
 			missing++
+			tb.built += len(tb.rows[t]) * tb.tableSize(t)
 		}
 	}
 	if missing == 0 {

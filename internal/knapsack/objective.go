@@ -33,6 +33,12 @@ func (f *Form) Objective(costs []float64, patterns [chain.Sides][]Pattern) *Obje
 			o.base[j] = f.upper[j]
 		}
 	}
+	for _, s := range f.surpluses {
+		// All the variable's items then lose profit, so none is taken.
+		if costs[s.variable]*(s.bound-o.base[s.variable]) < 0 {
+			o.base[s.variable] = s.bound
+		}
+	}
 	for j, value := range o.base {
 		o.constant += costs[j] * value
 	}
@@ -49,6 +55,12 @@ func (f *Form) Objective(costs []float64, patterns [chain.Sides][]Pattern) *Obje
 		}
 	}
 
+	if len(profits) == len(f.parts) {
+		// Without patterns an item that loses is never taken, and must not set the unit.
+		for i := range profits {
+			profits[i] = max(profits[i], 0)
+		}
+	}
 	whole := o.scale(profits)
 	o.Profit, whole = whole[:len(f.parts)], whole[len(f.parts):]
 	for side := range o.Patterns {
@@ -101,7 +113,7 @@ func (o *Objective) Cutoff(cost float64) int64 {
 func (o *Objective) Values(taken []bool) []float64 {
 	x := slices.Clone(o.base)
 	for i, p := range o.form.parts {
-		if taken[i] {
+		if taken[i] && o.base[p.variable] == o.form.base[p.variable] {
 			x[p.variable] += p.multiple
 		}
 	}

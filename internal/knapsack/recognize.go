@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -20,7 +21,7 @@ var ErrInfeasible = errors.New("the rows are infeasible")
 //
 //	x = base + Σ multiple·item   over its items,
 //
-// where base is the bound at which it uses the least of every row. A general
+// where base is the value from which it uses no row more than it must. A general
 // integer has items of 1, 2, 4, … units. A variable in no row may have none.
 type Form struct {
 	Problem      chain.Problem
@@ -29,6 +30,7 @@ type Form struct {
 	parts        []part // by item
 	firstItem    []int  // by variable, and one more
 	loose        []int  // variables in no row, which go to their cheaper bound
+	surpluses    []surplus
 	shared       [chain.Sides][]int
 	rows         []side
 }
@@ -36,6 +38,12 @@ type Form struct {
 type part struct {
 	variable int
 	multiple float64
+}
+
+// surplus is a variable whose base falls short of its bound, since no row needs more of it.
+type surplus struct {
+	variable int
+	bound    float64
 }
 
 // side is the one side of a model's row that can bind: sign·row ≤ limit, times scale.
@@ -63,6 +71,7 @@ func Recognize(m *model.Model, order []int, lower, upper []float64, shared [chai
 	if err != nil {
 		return nil, err
 	}
+	f.trimBases(m, spans)
 	for t := range f.rows {
 		if err := f.scaleRow(m, t, spans); err != nil {
 			return nil, err
@@ -127,6 +136,36 @@ func (f *Form) orient(m *model.Model) ([]span, error) {
 	return spans, nil
 }
 
+// trimBases moves the base of a general integer from its bound to the value at
+// which it satisfies each of its rows whatever the others do. Counting down from
+// a loose bound, as in a covering row, would make the capacities needlessly large.
+func (f *Form) trimBases(m *model.Model, spans []span) {
+	general := func(j int) bool { return spans[j].direction != 0 && f.upper[j]-f.lower[j] > 1 }
+	if !slices.ContainsFunc(model.Range(len(spans)), general) {
+		return
+	}
+	needed := make([]float64, len(spans)) // steps back from the bound that uses the most
+	for _, s := range f.rows {
+		row := &m.Rows[s.row]
+		least, most := matrix.Activity(row, f.lower, f.upper)
+		excess := max(s.sign*least, s.sign*most) - s.limit
+		excess += tolerance.Rounding * math.Abs(s.limit)
+		for k, j := range row.Variables {
+			if row.Coefficients[k] != 0 {
+				needed[j] = max(needed[j], math.Ceil(excess/math.Abs(row.Coefficients[k])))
+			}
+		}
+	}
+	for j, s := range spans {
+		if general(j) && needed[j] < f.upper[j]-f.lower[j] {
+			f.surpluses = append(f.surpluses, surplus{j, f.base[j]})
+			if f.base[j] = f.lower[j] + needed[j]; s.direction > 0 {
+				f.base[j] = f.upper[j] - needed[j]
+			}
+		}
+	}
+}
+
 // affordable refuses a band whose smallest tables would not fit in memory.
 func affordable(spans []span, rows int) error {
 	const mostWindowEntries, mostLayerEntries = 1 << 23, 1 << 26
@@ -166,17 +205,17 @@ func (f *Form) scaleRow(m *model.Model, t int, spans []span) error {
 	}
 	s.scale = matrix.DecimalScale(row.Coefficients)
 	if s.scale == 0 || size*s.scale >= 1<<53 {
-		s.scale = math.Ldexp(1, 49-math.Ilogb(max(size, 1e-100)))
+		s.scale = math.Ldexp(1, 49-math.Ilogb(size+tolerance.Feasibility))
 	}
-	// Floating-point data is a little off the number that was meant.
-	slack := min(tolerance.Rounding*max(size, 1), tolerance.Feasibility/2)
+	// A row holds where the check says so, and floating-point data is a little off the number that was meant.
+	slack := tolerance.Feasibility
 	if s.scale != 1 {
 		slack += size * 0x1p-46
 	}
 	if room+slack < 0 {
 		return ErrInfeasible
 	}
-	capacity := math.Floor(min(room+slack, 2*size) * s.scale)
+	capacity := math.Floor(min(room+slack, 2*size+slack) * s.scale)
 	f.Problem.Capacity = append(f.Problem.Capacity, int64(capacity))
 	for k, j := range row.Variables {
 		if t >= spans[j].first && t < spans[j].end {
@@ -211,7 +250,10 @@ func (f *Form) makeItems(m *model.Model, spans []span) error {
 				s.first = len(p.Capacity) - 1
 			}
 		}
-		units := f.upper[j] - f.lower[j]
+		units := f.upper[j] - f.base[j]
+		if s.direction < 0 {
+			units = f.base[j] - f.lower[j]
+		}
 		for k, weight := range s.weights {
 			if weight > 0 {
 				units = min(units, float64(p.Capacity[s.first+k]/weight))

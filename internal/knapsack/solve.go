@@ -3,10 +3,13 @@ package knapsack
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -18,9 +21,44 @@ func Whole(m *model.Model, order []int) (*Form, error) {
 }
 
 // Solve minimizes the model of the form by the chain search alone.
+//
+// Costs that are no decimals of a common size are rounded to a unit that follows
+// the largest, and beside a penalty that can be too coarse for a proof. The
+// solution then shows which variables are too costly to move, and the search runs again without them.
 func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) error {
-	objective := f.Objective(matrix.Costs(m), [chain.Sides][]Pattern{})
 	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
+	for {
+		result := f.search(ctx, m, t, threads, memory)
+		switch {
+		case t.Proven():
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case result.OutOfMemory:
+			return tracker.ErrMemoryLimit
+		}
+		lower, upper, moved := f.boundsBelow(m, t.State().Objective)
+		if !moved {
+			break
+		}
+		order := make([]int, len(f.rows))
+		for position, s := range f.rows {
+			order[position] = s.row
+		}
+		var err error
+		if f, err = Recognize(m, order, lower, upper, [chain.Sides][]int{}); err != nil {
+			break
+		}
+	}
+	if state := t.State(); t.Closes(state.Bound, tolerance.Convergence*math.Abs(state.Bound-m.Offset)) {
+		t.Raise(math.Inf(1))
+		return nil
+	}
+	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
+}
+
+func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) chain.Result {
+	objective := f.Objective(matrix.Costs(m), [chain.Sides][]Pattern{})
 	t.Offer(objective.Values(make([]bool, len(f.parts))))
 	offered := int64(chain.NoCutoff)
 	report := func(r chain.Result) {
@@ -30,18 +68,32 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 		}
 		t.Raise(objective.Cost(r.Bound) + m.Offset)
 	}
-	options := chain.Options{
-		Effort: chain.Optimize, Cutoff: objective.Cutoff(t.State().Objective - m.Offset),
-		Threads: threads, Memory: memory, Progress: report,
-	}
+	rival := func() int64 { return objective.Cutoff(t.State().Objective - m.Offset) }
+	options := chain.Options{Effort: chain.Optimize, Cutoff: rival(), Threads: threads, Memory: memory, Progress: report, Rival: rival}
 	result := chain.NewSolver(&f.Problem).Solve(ctx, &objective.Objective, options)
-	switch report(result); {
-	case t.Proven():
-		return nil
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case result.OutOfMemory:
-		return tracker.ErrMemoryLimit
+	report(result)
+	return result
+}
+
+// boundsBelow returns the bounds within which all solutions lie that cost at most
+// objective: no variable can stray from its cheaper bound by more than the rest can make up.
+func (f *Form) boundsBelow(m *model.Model, objective float64) (lower, upper []float64, moved bool) {
+	lower, upper = slices.Clone(f.lower), slices.Clone(f.upper)
+	room, size := objective-m.Offset, math.Abs(objective)
+	for j, v := range m.Variables {
+		least := matrix.Least(v.Cost, lower[j], upper[j])
+		room, size = room-least, size+math.Abs(least)
 	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
+	room += tolerance.Rounding * size
+	for j, v := range m.Variables {
+		steps := math.Floor(room / math.Abs(v.Cost))
+		switch {
+		case !v.Integer || !(steps < upper[j]-lower[j]):
+		case v.Cost > 0:
+			upper[j], moved = lower[j]+steps, true
+		default:
+			lower[j], moved = upper[j]-steps, true
+		}
+	}
+	return lower, upper, moved
 }

@@ -5,13 +5,15 @@ package lp
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/newel-solver/newel/model"
 )
 
 // ErrNumerical means that a solver could not reach an answer that it trusts.
 var ErrNumerical = errors.New("numerical trouble")
+
+// ErrMemory means that a solver could not get the memory that it needs.
+var ErrMemory = errors.New("the LP solver ran out of memory")
 
 // Status is the outcome of a solve.
 type Status int
@@ -111,12 +113,13 @@ type LP interface {
 type MIPOptions struct {
 	Nodes     int
 	Solutions int // stop after so many improving solutions
-	Time      time.Duration
 	Threads   int // 0 means 1
 	Seed      uint64
 	Start     []float64
 	Small     bool // one of many small solves, for which thorough heuristics do not pay
+	Contrary  bool // a second try after a wrong answer, with the solver's presolve the other way
 
+	Incumbent  func() []float64  // a solution from elsewhere that the solver has not seen, or nil
 	OnSolution func(x []float64) // each improving solution, which the callee may keep
 	OnBound    func(bound float64, nodes int)
 }

@@ -2,7 +2,6 @@ package lp
 
 import (
 	"context"
-	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
@@ -12,27 +11,25 @@ import (
 // optimizes the continuous ones anew. It returns nil if that gives no solution.
 // A value within tolerance of an integer can move a big-M row by much more.
 func Polish(ctx context.Context, backend Backend, m *model.Model, x []float64) []float64 {
-	rounded := matrix.Rounded(m, x)
-	if m.Check(rounded) == nil {
-		return rounded
+	if admitted := matrix.Admit(m, x); admitted != nil {
+		return admitted
 	}
-	fixed, continuous := model.Model{Variables: slices.Clone(m.Variables), Rows: m.Rows}, false
+	rounded := matrix.Rounded(m, x)
+	lower, upper := matrix.Bounds(m)
+	continuous := false
 	for j, v := range m.Variables {
 		if v.Integer {
-			fixed.Variables[j].Lower, fixed.Variables[j].Upper = rounded[j], rounded[j]
+			lower[j], upper[j] = rounded[j], rounded[j]
 		}
 		continuous = continuous || !v.Integer
 	}
 	if !continuous {
 		return nil
 	}
-	program := Relaxation(backend, &fixed)
+	program := Relaxation(backend, matrix.Within(m, lower, upper))
 	defer program.Close()
 	if status, err := program.Solve(ctx, Dual); err != nil || status != Optimal {
 		return nil
 	}
-	if values := program.Solution().Values; m.Check(values) == nil {
-		return values
-	}
-	return nil
+	return matrix.Admit(m, program.Solution().Values)
 }

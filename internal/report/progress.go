@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -78,13 +79,13 @@ func (t *ProgressTable) Close() {
 }
 
 func (t *ProgressTable) print() {
-	const layout, headerEvery = "%8v %7v %5v %8v %6v %15v %15v %8v\n", 30
+	const layout, headerEvery = "%8v %7v %5v %8v %6v %15v %15v %8v  %v\n", 30
 	if t.lines%headerEvery == 0 {
-		fmt.Fprintf(t.out, layout, "time", "nodes", "round", "columns", "cuts", "bound", "best", "gap")
+		fmt.Fprintf(t.out, layout, "time", "nodes", "round", "columns", "cuts", "bound", "best", "gap", "bound by / best by")
 	}
 	p := &t.latest
 	fmt.Fprintf(t.out, layout, fmt.Sprintf("%.2fs", time.Since(t.began).Seconds()), p.Nodes, p.CutRounds, p.Columns, p.Cuts,
-		Number(p.Bound), Number(p.Objective), Number(p.Gap()).Percent())
+		Number(p.Bound), Number(p.Objective), Number(p.Gap()).Percent(), cmp.Or(p.BoundEngine, "-")+" / "+cmp.Or(p.SolutionEngine, "-"))
 	t.lines++
 	t.shown, t.pending, t.lastLine = *p, false, time.Now()
 	if !t.closed {

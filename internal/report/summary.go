@@ -70,6 +70,9 @@ type Summary struct {
 	Backend   *string      `json:"lp_backend"`
 	Maximize  bool         `json:"maximize"`
 	Stats     Stats        `json:"stats"`
+
+	SolutionEngine *string `json:"solution_engine"`
+	BoundEngine    *string `json:"bound_engine"`
 }
 
 // Stats count the work of a solve.
@@ -91,10 +94,15 @@ func NewSummary(r *solve.Result) Summary {
 		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Method: r.Method, Maximize: r.Sense == model.Maximize,
 		Stats: Stats{r.Nodes, r.Blocks, r.Iterations, r.Columns, r.CutRounds, r.Cuts, Number(r.RootBoundBeforeCuts), Number(r.RootBound)},
 	}
-	if r.Backend != "" {
-		s.Backend = &r.Backend
-	}
+	s.Backend, s.SolutionEngine, s.BoundEngine = named(r.Backend), named(r.SolutionEngine), named(r.BoundEngine)
 	return s
+}
+
+func named(name string) *string {
+	if name == "" {
+		return nil
+	}
+	return &name
 }
 
 // Facts returns the summary as names and values.
@@ -110,8 +118,19 @@ func (s Summary) Facts() [][2]string {
 	}
 	facts := [][2]string{
 		{"status", string(s.Status)}, {"objective", s.Objective.String()}, {"bound", s.Bound.String()}, {"gap", s.Gap.Percent()},
-		{"time", fmt.Sprintf("%.2f s", s.Seconds)}, {"method", method}, {"work", work},
+		{"time", fmt.Sprintf("%.2f s", s.Seconds)}, {"method", method},
 	}
+	var sources []string
+	if s.SolutionEngine != nil {
+		sources = append(sources, "solution by "+*s.SolutionEngine)
+	}
+	if s.BoundEngine != nil {
+		sources = append(sources, "bound by "+*s.BoundEngine)
+	}
+	if len(sources) > 0 {
+		facts = append(facts, [2]string{"engines", strings.Join(sources, ", ")})
+	}
+	facts = append(facts, [2]string{"work", work})
 	if stats.Cuts > 0 {
 		return append(facts, [2]string{"root bound", fmt.Sprintf("%v, before cuts %v", stats.RootBound, stats.RootBoundBeforeCuts)})
 	} else if stats.RootBound.Exists() {

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/highs"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
@@ -22,30 +20,51 @@ import (
 
 // Decompose returns the decompositions that the configuration allows, the best first. There is at least one.
 func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.Candidate, error) {
-	m := s.Model
-	given := func(d *decomposition.Decomposition) ([]detect.Candidate, error) {
-		return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}, nil
+	given, err := c.givenBlocks(s.Model, s.Order)
+	if err != nil {
+		return nil, err
+	} else if given != nil {
+		return only(s.Model, given), nil
 	}
-	detectors := detect.Defaults(c.BlockCount, c.Seed)
+	return c.detect(ctx, s)
+}
+
+func only(m *model.Model, d *decomposition.Decomposition) []detect.Candidate {
+	return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}
+}
+
+// givenBlocks returns the decomposition that the caller has stated row by row, or nil.
+func (c *Config) givenBlocks(m *model.Model, order func() detect.Ordering) (*decomposition.Decomposition, error) {
 	switch marked := markedBlocks(m); {
 	case c.Blocks != nil:
 		if err := decomposition.CheckBlocks(m, c.Blocks); err != nil {
 			return nil, err
 		}
-		return given(decomposition.New(m, "given blocks", c.Blocks))
+		return decomposition.New(m, "given blocks", c.Blocks), nil
 	case c.BlockSize > 0:
-		return given(decomposition.Consecutive(m, s.Order().Rows, c.BlockSize))
-	case c.Plugins.Detector != nil:
+		return decomposition.Consecutive(m, order().Rows, c.BlockSize), nil
+	case marked != nil && c.BlockCount == 0 && c.Plugins.Detector == nil:
+		return decomposition.New(m, "the model's blocks", marked), nil
+	}
+	return nil, nil
+}
+
+// wantsBlocks reports whether a setting speaks of blocks that are still to be found.
+func (c *Config) wantsBlocks() bool {
+	return c.BlockCount > 0 || c.Detector != "auto" || c.Pricer != "auto" || c.Plugins.needMaster()
+}
+
+func (c *Config) detect(ctx context.Context, s *detect.Structure) ([]detect.Candidate, error) {
+	m, detectors := s.Model, detect.Defaults(c.BlockCount, c.Seed)
+	if c.Plugins.Detector != nil {
 		detectors = []detect.Detector{pluggedDetector{c.Plugins.Detector}}
-	case marked != nil && c.BlockCount == 0:
-		return given(decomposition.New(m, "the model's blocks", marked))
-	case c.Detector != "auto":
+	} else if c.Detector != "auto" {
 		all := []detect.Detector{detect.Chain{Blocks: c.BlockCount}, detect.Components{}, detect.Bordered{}, detect.Hypergraph{Blocks: c.BlockCount, Seed: c.Seed}}
 		detectors = slices.DeleteFunc(all, func(d detect.Detector) bool { return d.Name() != c.Detector })
 	}
 	candidates, err := detect.Run(ctx, s, detectors)
 	if err == nil && len(candidates) == 0 {
-		return given(decomposition.New(m, "no structure found", [][]int{model.Range(len(m.Rows))}))
+		return only(m, decomposition.New(m, "no structure found", [][]int{model.Range(len(m.Rows))})), nil
 	}
 	return candidates, err
 }
@@ -66,7 +85,7 @@ func markedBlocks(m *model.Model) (blocks [][]int) {
 
 // pricers returns the factory for the configured pricer.
 func (j *job) pricers(backend lp.Backend) pricing.Factory {
-	memory, suited := j.searchMemory()/int64(j.threads()), map[int]bool{}
+	memory, suited := j.memory/int64(j.threads()), map[int]bool{}
 	return func(block *pricing.Block) (pricing.Pricer, error) {
 		var pricer pricing.Pricer = mip.New(block, backend, j.Seed)
 		var err error
@@ -94,66 +113,12 @@ func (j *job) pricers(backend lp.Backend) pricing.Factory {
 	}
 }
 
-// auto runs the method that is expected to be fastest.
-func (j *job) auto() error {
-	m := j.model
-	if j.Blocks != nil || j.BlockSize > 0 || j.BlockCount > 0 || j.Detector != "auto" || j.Pricer != "auto" || j.Plugins.needMaster() || markedBlocks(m) != nil {
-		candidates, err := j.Decompose(j.ctx, j.structure)
-		if err != nil {
-			return err
-		}
-		j.note("auto picks bcp: blocks, a pricer or a plugin were given")
-		return j.bcp("bcp", candidates[0].Decomposition)
-	}
-	if j.Plugins.Brancher != nil {
-		j.note("auto picks bb: a branching rule was given")
-		return j.bb()
-	}
-	if len(m.Variables) > 0 && !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return v.Integer }) {
-		return j.general("the model is a linear program")
-	}
-	if ordering := j.structure.Order(); j.isBand(ordering) {
-		if form, err := knapsack.Whole(m, ordering.Rows); err == nil || errors.Is(err, knapsack.ErrInfeasible) {
-			j.note("auto picks chain: the rows are knapsack rows in a band")
-			return j.chain(form, err)
-		}
-	}
-	candidates, err := detect.Run(j.ctx, j.structure, []detect.Detector{detect.Components{}, detect.Bordered{}})
-	if err != nil {
-		return err
-	}
-	if len(candidates) > 0 {
-		if reason := pays(m, candidates[0].Decomposition); reason != "" {
-			j.note("auto picks bcp: %s", reason)
-			return j.bcp("bcp", candidates[0].Decomposition)
-		}
-	}
-	return j.general("no structure was found that makes decomposition pay")
-}
-
-func (j *job) general(reason string) error {
-	backend, err := j.backend()
-	if err != nil {
-		return err
-	}
-	if _, ok := backend.(*highs.Library); !ok {
-		j.note("auto picks bb: %s", reason)
-		return j.bb()
-	}
-	j.note("auto picks highs: %s", reason)
-	if err = j.highs(); !errors.Is(err, lp.ErrNumerical) {
-		return err
-	}
-	j.note("auto goes on with bb, which checks each leaf exactly: %v", err)
-	return j.bb()
-}
-
 // isBand reports whether the chain search suits the rows, if they are knapsack
 // rows. It is poor where a variable has unrelated weights in many of them.
-func (j *job) isBand(ordering detect.Ordering) bool {
+func isBand(s *detect.Structure) bool {
 	const mostFill, shortestChain = 2, 3 // the latter in spans
-	m := j.model
-	if ordering.Exact && !slices.ContainsFunc(j.structure.Columns, varies) {
+	m, ordering := s.Model, s.Order()
+	if ordering.Exact && !slices.ContainsFunc(s.Columns, varies) {
 		return true
 	}
 	return ordering.Span <= mostFill*m.NonZeros() && shortestChain*ordering.Span <= len(m.Rows)*len(m.Variables)

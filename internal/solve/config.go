@@ -1,6 +1,6 @@
 // Package solve runs one solve from start to end: it turns the model into a
-// minimization, picks a method and a decomposition, enforces the limits, and
-// reports a verified result in the model's own sense.
+// minimization, presolves and splits it, gives each part its engines, enforces
+// the limits, and reports a verified result in the model's own sense.
 package solve
 
 import (
@@ -31,6 +31,8 @@ type Config struct {
 	Detector   string // one of Detectors
 	BlockCount int
 
+	Presolve bool // not for bb, bp, a node limit of 1 or plugins, which see the model as it is
+
 	NodeLimit int     // 0 means none
 	Memory    int64   // bytes of the whole process; 0 means no limit
 	Gap       float64 // relative
@@ -48,7 +50,7 @@ type Config struct {
 
 // DefaultConfig returns the configuration of a plain solve.
 func DefaultConfig() Config {
-	return Config{Method: "auto", Pricer: "auto", Backend: "auto", Detector: "auto", BCP: bcp.DefaultSettings()}
+	return Config{Method: "auto", Pricer: "auto", Backend: "auto", Detector: "auto", Presolve: true, BCP: bcp.DefaultSettings()}
 }
 
 // Validate names the first setting that makes no sense.
@@ -86,6 +88,11 @@ func (c *Config) Validate() error {
 		return fmt.Errorf("the %s detector needs a number of blocks", c.Detector)
 	}
 	return nil
+}
+
+// presolves keeps the baselines and the bounds of a root plain, and the caller's rows before the plugins.
+func (c *Config) presolves() bool {
+	return c.Presolve && c.Method != "bb" && c.Method != "bp" && c.NodeLimit != 1 && !c.Plugins.any()
 }
 
 func (c *Config) threads() int {

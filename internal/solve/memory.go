@@ -35,6 +35,14 @@ func WatchMemory(ctx context.Context, limit int64, cancel context.CancelCauseFun
 	}
 }
 
+// searchMemory leaves room for the model and for garbage.
+func (c *Config) searchMemory() int64 {
+	if c.Memory == 0 {
+		return 0
+	}
+	return max((c.Memory-residentBytes())/2, 1<<20)
+}
+
 // residentBytes includes HiGHS's memory on Linux. Elsewhere it knows only Go's.
 func residentBytes() int64 {
 	if statm, err := os.ReadFile("/proc/self/statm"); err == nil {

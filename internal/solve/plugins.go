@@ -32,6 +32,8 @@ func (p *Plugins) needMaster() bool {
 	return p.Detector != nil || p.Pricer != nil || p.Separator != nil
 }
 
+func (p *Plugins) any() bool { return p.needMaster() || p.Brancher != nil || p.LP != nil }
+
 // suit refuses a method that would silently ignore a plugin.
 func (p *Plugins) suit(method string) error {
 	switch {

@@ -29,6 +29,8 @@ type Progress struct {
 	Elapsed          time.Duration
 	Solution         []float64 // nil until one is known; shared, so not to be changed
 	Objective, Bound float64
+	// The engines that found the solution and the bound, or "". Those of several parts are joined by "+".
+	SolutionEngine, BoundEngine string
 	tracker.Stats
 }
 
@@ -45,7 +47,7 @@ type Result struct {
 	Progress
 	Status        Status
 	Sense         model.Sense
-	Method        string                       // the one that ran
+	Method        string                       // the one that ran; of several, the one with the bound
 	Backend       string                       // "" if the method solves no LP
 	Decomposition *decomposition.Decomposition // nil if the method uses none
 }
@@ -58,9 +60,10 @@ func finiteOrNaN(value float64) float64 {
 }
 
 // progress turns a state of the minimization back into the model's sense.
-func (s *call) progress(state tracker.State) Progress {
+func (s *call) progress(state answer) Progress {
 	turn := func(value float64) float64 { return finiteOrNaN(s.sign * value) }
 	p := Progress{Elapsed: time.Since(s.began), Solution: state.Solution, Objective: turn(state.Objective), Bound: turn(state.Bound), Stats: state.Stats}
+	p.SolutionEngine, p.BoundEngine = state.solutionEngine, state.boundEngine
 	// A root that closes can prove more than there is, up to infeasibility for better solutions.
 	p.RootBound, p.RootBoundBeforeCuts = turn(min(state.RootBound, state.Objective)), turn(min(state.RootBoundBeforeCuts, state.Objective))
 	return p

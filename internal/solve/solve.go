@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,11 +10,12 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
-
-var errGapLimit = errors.New("gap limit reached")
 
 // grace is how long an engine gets to stop. HiGHS can ignore an interrupt for
 // seconds; it is then left to stop by itself while the result goes out.
@@ -22,12 +24,18 @@ const grace = 150 * time.Millisecond
 // call is one call of Solve.
 type call struct {
 	Config
-	sign    float64
-	began   time.Time
-	missing sync.Once // warns of a missing HiGHS
+	sign  float64
+	began time.Time
+
+	// Each of these does its work at the first call.
+	loadHiGHS    func() (*highs.Library, error)
+	highsPresent func() bool
+	preparation  func() time.Duration // from the start until an engine reports
+	warning      sync.Once
 
 	mutex    sync.Mutex // guards the callbacks and what follows
 	result   Result
+	answer   answer
 	finished bool
 }
 
@@ -36,31 +44,29 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 	if err := errors.Join(config.Validate(), m.Validate()); err != nil {
 		return nil, err
 	}
-	s := &call{Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}}
+	s := &call{
+		Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}, answer: noAnswer(),
+		loadHiGHS: sync.OnceValues(highs.Load), highsPresent: sync.OnceValue(highs.Present),
+	}
+	s.preparation = sync.OnceValue(func() time.Duration { return time.Since(s.began) })
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	if config.Memory > 0 {
 		go WatchMemory(ctx, config.Memory, cancel)
 	}
-	normal := Normalize(m)
-	t := tracker.New(normal, func(state tracker.State) {
-		p := s.progress(state)
-		if s.OnProgress != nil {
-			s.update(func(*Result) { s.OnProgress(p) })
-		}
-		if s.Gap > 0 && p.Gap() <= s.Gap {
-			cancel(errGapLimit)
-		}
-	})
+	normal, known := Normalize(m), noAnswer()
 	if config.Start != nil {
 		if err := m.Check(config.Start); err != nil {
 			return nil, fmt.Errorf("the starting solution is not feasible:\n%w", err)
 		}
-		t.Offer(config.Start)
+		if x := matrix.Admit(normal, config.Start); x != nil {
+			known.Solution, known.Objective, known.solutionEngine = x, normal.Objective(x), portfolio.StartName
+			s.publish(known)
+		}
 	}
 
 	done := make(chan error, 1)
-	go func() { done <- s.decide(ctx, normal, t) }()
+	go func() { done <- s.decide(ctx, normal, known) }()
 	var err error
 	select {
 	case err = <-done:
@@ -74,7 +80,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 	if err != nil && ctx.Err() != nil && !errors.Is(err, tracker.ErrUnbounded) {
 		err = context.Cause(ctx)
 	}
-	return s.finish(ctx, m, t.Detach(), err)
+	return s.finish(ctx, m, err)
 }
 
 // update runs a function that reads or changes the result, unless the solve is over.
@@ -85,6 +91,18 @@ func (s *call) update(change func(*Result)) {
 		change(&s.result)
 	}
 }
+
+func (s *call) publish(known answer) {
+	s.update(func(r *Result) {
+		s.answer, r.Method = known, cmp.Or(known.method, r.Method)
+		if s.OnProgress != nil {
+			s.OnProgress(s.progress(known))
+		}
+	})
+}
+
+// warnOnce gives the one warning that a solve can have, which is about HiGHS.
+func (s *call) warnOnce(message string) { s.warning.Do(func() { s.tell(s.OnWarning, message) }) }
 
 func (s *call) note(format string, arguments ...any) {
 	s.tell(s.OnNote, fmt.Sprintf(format, arguments...))
@@ -97,31 +115,39 @@ func (s *call) tell(callback func(string), message string) {
 }
 
 // decide returns tracker.ErrUnbounded only for a model that has a solution.
-func (s *call) decide(ctx context.Context, m *model.Model, t *tracker.Tracker) (err error) {
+func (s *call) decide(ctx context.Context, m *model.Model, known answer) (err error) {
 	defer tracker.Recover(&err)
-	if err = s.run(ctx, m, t); !errors.Is(err, tracker.ErrUnbounded) || t.State().Solution != nil {
+	if err = s.search(ctx, m, &known, s.publish); !errors.Is(err, tracker.ErrUnbounded) {
 		return err
 	}
-	plain := withoutObjective(m)
-	witness := tracker.New(plain, nil)
-	switch err = s.run(ctx, plain, witness); {
-	case witness.State().Solution != nil:
+	// Bounds on other parts, or from an engine that missed the ray, say nothing now.
+	known.Bound, known.boundEngine, known.proven = math.Inf(-1), "", false
+	if s.publish(known); known.Solution != nil {
+		return err
+	}
+	witness := noAnswer()
+	switch err = s.search(ctx, withoutObjective(m), &witness, func(answer) {}); {
+	case witness.Solution != nil:
 		return tracker.ErrUnbounded
 	case err == nil:
-		t.Raise(math.Inf(1))
+		s.publish(witness)
 	case errors.Is(err, tracker.ErrUnbounded):
 		return fmt.Errorf("%w: it is unclear whether the model is infeasible or unbounded", lp.ErrNumerical)
 	}
 	return err
 }
 
-func (s *call) finish(ctx context.Context, m *model.Model, state tracker.State, err error) (*Result, error) {
+func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, error) {
 	var result Result
-	s.update(func(r *Result) { result, s.finished = *r, true })
+	var state answer
+	s.update(func(r *Result) { result, state, s.finished = *r, s.answer, true })
+	if result.Method != "bcp" && result.Method != "bp" {
+		result.Decomposition = nil
+	}
 	result.Status = StatusOf(ctx, err)
-	switch proven := state.Bound >= state.Objective; {
+	switch proven := state.proven; {
 	case errors.Is(err, tracker.ErrUnbounded):
-		result.Status, state.Solution, state.Objective = Unbounded, nil, math.Inf(-1)
+		result.Status, state.Solution, state.Objective, state.solutionEngine = Unbounded, nil, math.Inf(-1), ""
 	case err != nil && result.Status == "" && (!proven || !errors.Is(err, lp.ErrNumerical)):
 		return nil, err
 	case proven && state.Solution != nil:
@@ -148,9 +174,9 @@ func StatusOf(ctx context.Context, err error) Status {
 	switch {
 	case errors.Is(err, tracker.ErrNodeLimit):
 		return NodeLimit
-	case errors.Is(err, errGapLimit):
+	case errors.Is(err, portfolio.ErrEnough):
 		return GapLimit
-	case errors.Is(err, tracker.ErrMemoryLimit):
+	case errors.Is(err, tracker.ErrMemoryLimit) || errors.Is(err, lp.ErrMemory):
 		return MemoryLimit
 	case errors.Is(err, context.DeadlineExceeded):
 		return TimeLimit

@@ -17,6 +17,10 @@ const (
 	// Optimality is the absolute gap below which a bound proves a solution optimal.
 	Optimality = 1e-6
 
+	// RelativeOptimality is the part of the objective's size that is added to
+	// Optimality. It is small enough to see a cent beside a paid penalty of 1e9.
+	RelativeOptimality = 1e-12
+
 	// Step is the least step of an objective that bounds are rounded to. A finer
 	// one would demand more accuracy of a bound than an LP solver gives.
 	Step = 1e-3

@@ -1,6 +1,6 @@
-// Package tracker keeps the state of one solve that every engine shares: the
-// best solution, the proven bound and the counters. It takes no solution that
-// it has not checked against the model.
+// Package tracker keeps what one engine knows: the best solution, its bound and
+// its counters. It believes a solution after checking it against the model, and
+// a bound until such a solution beats it.
 package tracker
 
 import (
@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
-	"slices"
 	"sync"
 	"time"
 
@@ -65,33 +64,28 @@ type State struct {
 	Solution  []float64 // nil until one is known; never changed afterwards
 	Objective float64   // +∞ without a solution
 	Bound     float64   // at most Objective; +∞ once the model is proven infeasible
+	Refuted   bool      // a solution has beaten the bound, which stays −∞ from then on
 	Stats
 }
 
 // Tracker is safe for concurrent use.
 type Tracker struct {
 	model    *model.Model
-	step     float64 // objective values differ by multiples of it, or 0
+	scale    Scale
 	observer func(State)
 
 	mutex sync.Mutex
 	state State
 	phase Phase
-	since time.Time // when the phase was last charged
+	since time.Time // when the phase was last charged; zero during a pause
 }
 
 // New returns a tracker that calls observer after each change, one call at a time.
 func New(m *model.Model, observer func(State)) *Tracker {
 	unknown := math.Inf(-1)
-	t := &Tracker{model: m, observer: observer, since: time.Now(), state: State{
+	return &Tracker{model: m, scale: NewScale(m), observer: observer, since: time.Now(), state: State{
 		Objective: math.Inf(1), Bound: unknown, Stats: Stats{RootBoundBeforeCuts: unknown, RootBound: unknown},
 	}}
-	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer && v.Cost != 0 }) {
-		if step := matrix.Step(matrix.Costs(m)); step >= tolerance.Step {
-			t.step = step
-		}
-	}
-	return t
 }
 
 func (t *Tracker) change(apply func(*State) bool) {
@@ -109,6 +103,9 @@ func (t *Tracker) change(apply func(*State) bool) {
 }
 
 func (t *Tracker) charge() {
+	if t.since.IsZero() {
+		return
+	}
 	now := time.Now()
 	t.state.Spent[t.phase] += now.Sub(t.since)
 	t.since = now
@@ -123,6 +120,21 @@ func (t *Tracker) Enter(phase Phase) Phase {
 	t.charge()
 	phase, t.phase = t.phase, phase
 	return phase
+}
+
+// Pause stops the clock of the phases.
+func (t *Tracker) Pause() {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.charge()
+	t.since = time.Time{}
+}
+
+// Resume starts that clock again.
+func (t *Tracker) Resume() {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.since = time.Now()
 }
 
 // Detach ends the calls of the observer and returns the state.
@@ -150,7 +162,7 @@ func (t *Tracker) Offer(x []float64) bool {
 	if x == nil {
 		return false
 	}
-	if x = matrix.Rounded(t.model, x); t.model.Check(x) != nil {
+	if x = matrix.Admit(t.model, x); x == nil {
 		return false
 	}
 	objective := t.model.Objective(x)
@@ -159,6 +171,9 @@ func (t *Tracker) Offer(x []float64) bool {
 			return false
 		}
 		s.Solution, s.Objective = x, objective
+		if t.scale.Refutes(objective, s.Bound) {
+			s.Bound, s.Refuted = math.Inf(-1), true
+		}
 		return true
 	})
 	return true
@@ -166,12 +181,9 @@ func (t *Tracker) Offer(x []float64) bool {
 
 // Raise records a proven bound on the solutions that beat the best one.
 func (t *Tracker) Raise(bound float64) {
-	if t.step > 0 && !math.IsInf(bound, 0) {
-		steps := math.Ceil((bound - t.model.Offset - t.noise(bound)) / t.step)
-		bound = steps*t.step + t.model.Offset
-	}
+	bound = t.scale.Round(bound)
 	t.change(func(s *State) bool {
-		if !(bound > s.Bound) {
+		if s.Refuted || !(bound > s.Bound) {
 			return false
 		}
 		s.Bound = bound
@@ -187,26 +199,7 @@ func (t *Tracker) Count(update func(*Stats)) {
 	})
 }
 
-// noise is the error allowed for a computed bound. It stays below a step, or a
-// large objective would hide a better solution.
-func (t *Tracker) noise(value float64) float64 {
-	noise := tolerance.Optimality + tolerance.Rounding*math.Abs(value-t.model.Offset)
-	if t.step > 0 {
-		return min(10*noise, t.step/2)
-	}
-	return noise
-}
-
-func (t *Tracker) level() float64 {
-	best := t.state.Objective
-	switch {
-	case t.state.Solution == nil:
-		return best
-	case t.step > 0:
-		return best - t.step + t.noise(best)
-	}
-	return best - t.noise(best)
-}
+func (t *Tracker) level() float64 { return t.scale.Level(t.state.Objective) }
 
 // Level returns the bound from which no better solution is left.
 func (t *Tracker) Level() float64 {
@@ -219,10 +212,13 @@ func (t *Tracker) Level() float64 {
 func (t *Tracker) Prunes(bound float64) bool { return bound >= t.Level() }
 
 // Closes is Prunes for a bound that may be short by an error of its own. Where
-// the objective moves in steps, that error counts for a small part of one at most.
+// the objective moves in steps, that error counts for a small part of one at
+// most. Elsewhere it may not hide small costs beside a large one.
 func (t *Tracker) Closes(bound, allowed float64) bool {
-	if t.step > 0 {
-		allowed = min(allowed, t.step/1000)
+	if t.scale.step > 0 {
+		allowed = min(allowed, t.scale.step/1000)
+	} else {
+		allowed = min(allowed, tolerance.Step+10*t.scale.noise(bound))
 	}
 	return t.Prunes(bound + allowed)
 }

@@ -21,12 +21,14 @@ const (
 	modelTimeLimit             = 13
 	modelSolutionLimit         = 16
 	modelInterrupt             = 17
+	modelMemoryLimit           = 18
 
 	solutionFeasible = 2
 
 	onSimplexInterrupt  = 1
 	onImprovingSolution = 4
 	onMIPInterrupt      = 6
+	onUserSolution      = 9
 
 	strategyDual   = 1
 	strategyPrimal = 4
@@ -75,6 +77,7 @@ type api struct {
 	setCallback   func(h handle, callback, data uintptr) int32
 	startCallback func(h handle, kind int32) int32
 	callbackItem  func(out unsafe.Pointer, name string) unsafe.Pointer
+	giveSolution  func(in unsafe.Pointer, n int32, values []float64) int32 // nil in older releases
 
 	readModel                           func(handle, string) int32
 	columnCount, rowCount, nonZeroCount func(handle) int32
@@ -135,5 +138,6 @@ func bindAPI(library uintptr) (*api, error) {
 	bind(b, &a.columnCount, "getNumCol")
 	bind(b, &a.rowCount, "getNumRow")
 	bind(b, &a.nonZeroCount, "getNumNz")
+	bind(&binder{library: library}, &a.giveSolution, "setCallbackSolution")
 	return a, b.err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 	"unsafe"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // instance is one Highs object, and implements lp.LP.
@@ -28,6 +30,7 @@ type instance struct {
 
 	ctx     context.Context // of the current run
 	options lp.MIPOptions
+	effort  effort
 }
 
 // running finds the instance of a callback. Go callbacks are never freed, so all instances share one.
@@ -37,7 +40,7 @@ var (
 		return purego.NewCallback(func(kind uintptr, _, out, in unsafe.Pointer, h uintptr) uintptr {
 			if value, ok := running.Load(handle(h)); ok {
 				if instance, ok := value.(*instance); ok {
-					instance.called(int32(kind), out, (*int32)(in))
+					instance.called(int32(kind), out, in)
 				}
 			}
 			return 0
@@ -61,31 +64,42 @@ func (in *instance) check(action string, status int32) {
 }
 
 // called handles a callback. The first field of its input is the interrupt flag.
-func (in *instance) called(kind int32, out unsafe.Pointer, interrupt *int32) {
-	switch {
-	case kind == onImprovingSolution:
+func (in *instance) called(kind int32, out, input unsafe.Pointer) {
+	switch kind {
+	case onImprovingSolution:
 		values := (*float64)(in.callbackItem(out, "mip_solution"))
-		in.options.OnSolution(append([]float64(nil), unsafe.Slice(values, in.columns)...))
+		in.options.OnSolution(slices.Clone(unsafe.Slice(values, in.columns)))
 		return
-	case kind == onMIPInterrupt && in.options.OnBound != nil:
-		in.options.OnBound(*(*float64)(in.callbackItem(out, "mip_dual_bound")), int(*(*int64)(in.callbackItem(out, "mip_node_count"))))
+	case onUserSolution:
+		if x := in.options.Incumbent(); x != nil {
+			in.giveSolution(input, int32(len(x)), x)
+		}
+		return
+	case onSimplexInterrupt:
+		work.Spend(in.ctx, in.effort.iteration())
+	case onMIPInterrupt:
+		nodes := *(*int64)(in.callbackItem(out, "mip_node_count"))
+		if in.options.OnBound != nil {
+			in.options.OnBound(*(*float64)(in.callbackItem(out, "mip_dual_bound")), int(nodes))
+		}
+		work.Spend(in.ctx, in.effort.since(nodes, *(*int64)(in.callbackItem(out, "mip_total_lp_iterations"))))
 	}
+	interrupt := (*int32)(input)
 	if *interrupt = 0; in.ctx.Err() != nil {
 		*interrupt = 1
 	}
 }
 
 // execute runs HiGHS and returns its model status.
-func (in *instance) execute(ctx context.Context, limit time.Duration, threads int) int32 {
+func (in *instance) execute(ctx context.Context, threads int) int32 {
 	// The interrupt callback can stay silent for seconds, so a deadline is a time limit too.
 	seconds := math.Inf(1)
-	if limit > 0 {
-		seconds = limit.Seconds()
-	}
 	if deadline, ok := ctx.Deadline(); ok {
-		seconds = min(seconds, max(time.Until(deadline).Seconds(), 0)+0.01)
+		seconds = max(time.Until(deadline).Seconds(), 0) + 0.01
 	}
 	in.ctx = ctx
+	in.effort = effort{rows: in.rows, columns: in.columns, nonZeros: int(in.nonZeroCount(in.h)), small: in.options.Small}
+	work.Spend(ctx, in.effort.linearProgram())
 	in.zeroClocks(in.h) // the limit counts all runs of an instance together
 	in.setDouble(in.h, "time_limit", seconds)
 

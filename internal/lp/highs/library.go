@@ -12,8 +12,8 @@ import (
 // PathVariable names the environment variable with the path of the library.
 const PathVariable = "NEWEL_HIGHS_LIB"
 
-// oldestMinor is the oldest release 1.x that is accepted. Only the pinned one is tested.
-const oldestMinor = 10
+// Of the releases 1.x, these are the oldest that is accepted and the one that is tested.
+const oldestMinor, testedMinor = 10, 15
 
 // ErrMissing means that no HiGHS library is on this machine.
 var ErrMissing = errors.New("the HiGHS library was not found: run 'newel highs install', or set " + PathVariable)
@@ -23,6 +23,8 @@ type Library struct {
 	api     *api
 	Path    string
 	Version string
+	// Outdated is set for a release before the tested one. 1.10 to 1.13 call some feasible models infeasible.
+	Outdated bool
 }
 
 // Name returns "highs" and the version.
@@ -53,6 +55,9 @@ func Load() (*Library, error) {
 	}
 	return nil, errors.Join(failures...)
 }
+
+// Present reports whether Load has a file to try. It is much faster.
+func Present() bool { return os.Getenv(PathVariable) != "" || len(candidates()) > 0 }
 
 func fileName() string {
 	switch runtime.GOOS {
@@ -115,6 +120,6 @@ func open(path string) (*Library, error) {
 	if size := a.sizeOfInt(h); size != 4 {
 		return nil, fmt.Errorf("%s was built with %d-byte integers; Newel needs 4", path, size)
 	}
-	loaded.byPath[path] = &Library{api: a, Path: path, Version: a.version()}
+	loaded.byPath[path] = &Library{api: a, Path: path, Version: a.version(), Outdated: a.versionMinor() < testedMinor}
 	return loaded.byPath[path], nil
 }

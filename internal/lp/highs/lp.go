@@ -34,13 +34,15 @@ func (in *instance) Solve(ctx context.Context, algorithm lp.Algorithm) (lp.Statu
 			in.clearSolver(in.h)
 		}
 		in.setInt(in.h, "simplex_strategy", strategy)
-		switch status = in.execute(ctx, 0, 1); {
+		switch status = in.execute(ctx, 1); {
 		case status == modelOptimal:
 			return lp.Optimal, nil
 		case status == modelInfeasible:
 			return lp.Infeasible, nil
 		case status == modelUnbounded:
 			return lp.Unbounded, nil
+		case status == modelMemoryLimit:
+			return 0, lp.ErrMemory
 		case status == modelTimeLimit || ctx.Err() != nil:
 			<-ctx.Done()
 			return 0, ctx.Err()
@@ -98,7 +100,7 @@ func (in *instance) ray(get func(handle, *int32, []float64) int32, size int, str
 	}
 	in.clearSolver(in.h)
 	in.setInt(in.h, "simplex_strategy", strategy)
-	if in.execute(in.ctx, 0, 1); get(in.h, &exists, ray) == callFailed || exists == 0 {
+	if in.execute(in.ctx, 1); get(in.h, &exists, ray) == callFailed || exists == 0 {
 		return nil, fmt.Errorf("%w: HiGHS has no ray", lp.ErrNumerical)
 	}
 	return ray, nil

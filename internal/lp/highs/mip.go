@@ -8,6 +8,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -15,7 +16,7 @@ import (
 func (l *Library) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
 	in := l.newInstance()
 	defer in.Close()
-	lp.Load(in, m)
+	lp.Load(in, withoutHugeBounds(m))
 	var integers, marks []int32
 	for j, v := range m.Variables {
 		if v.Integer {
@@ -34,11 +35,50 @@ func (l *Library) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOp
 	case in.columns == 0:
 		return lp.MIPResult{Status: lp.Infeasible, Bound: math.Inf(1)}, nil
 	}
-	if outgrowsTolerance(m) {
-		// On such rows presolve has been seen to cut off the optimum, and even every solution.
+	// On rows that outgrow the tolerance, presolve has been seen to cut off the optimum, and even every solution.
+	if outgrowsTolerance(m) != options.Contrary {
 		in.setString(in.h, "presolve", "off")
 	}
-	return in.mipResult(in.execute(ctx, options.Time, options.Threads), m.Offset, len(integers) > 0)
+	status := in.execute(ctx, options.Threads)
+	if len(integers) > 0 && !in.effort.started {
+		work.Spend(ctx, in.effort.since(0, 0)) // presolve has settled it, without a callback
+	}
+	return in.mipResult(status, m.Offset, len(integers) > 0)
+}
+
+// withoutHugeBounds relaxes the bounds that HiGHS cannot count up to: it stalls
+// on those of an integer from 2³¹ − 1 on, also where a row implies them. Its
+// bounds hold for the model itself, and its solutions are checked anyway.
+func withoutHugeBounds(m *model.Model) *model.Model {
+	const huge = 1 << 30
+	relaxed := &model.Model{Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
+	for j := range relaxed.Variables {
+		v := &relaxed.Variables[j]
+		if !v.Integer || v.Upper-v.Lower < huge {
+			continue
+		}
+		if v.Upper >= huge/2 {
+			v.Upper = math.Inf(1)
+		}
+		if v.Lower <= -huge/2 {
+			v.Lower = math.Inf(-1)
+		}
+	}
+	wide := func(j int) bool { v := &relaxed.Variables[j]; return v.Integer && math.IsInf(v.Upper-v.Lower, 1) }
+	for i := range relaxed.Rows {
+		row := &relaxed.Rows[i]
+		if !slices.ContainsFunc(row.Variables, wide) {
+			continue
+		}
+		far := huge * max(slices.Max(row.Coefficients), -slices.Min(row.Coefficients))
+		if row.Upper >= far {
+			row.Upper = math.Inf(1)
+		}
+		if row.Lower <= -far {
+			row.Lower = math.Inf(-1)
+		}
+	}
+	return relaxed
 }
 
 // outgrowsTolerance reports whether some row weighs integers against each other
@@ -81,6 +121,9 @@ func (in *instance) configure(options lp.MIPOptions, offset float64, integers bo
 	if options.OnSolution != nil {
 		in.startCallback(in.h, onImprovingSolution)
 	}
+	if options.Incumbent != nil && in.giveSolution != nil {
+		in.startCallback(in.h, onUserSolution)
+	}
 	if report := options.OnBound; report != nil {
 		in.options.OnBound = func(bound float64, nodes int) { report(bound+offset, nodes) }
 	}
@@ -102,6 +145,8 @@ func (in *instance) mipResult(status int32, offset float64, integers bool) (lp.M
 		return result, nil
 	case modelTimeLimit, modelSolutionLimit, modelInterrupt:
 		result.Status = lp.Stopped
+	case modelMemoryLimit:
+		return result, lp.ErrMemory
 	default:
 		return result, fmt.Errorf("%w: HiGHS ended a MIP with status %d", lp.ErrNumerical, status)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/work"
 )
 
 const (
@@ -19,6 +20,8 @@ const (
 	smallestPivot = 1e-9
 	// perturbation is the relative size of the random changes that break ties.
 	perturbation = 1e-6
+	// The work for each variable, in an iteration and in setting one solve up.
+	iterationWork, solveWork = 30, 250
 )
 
 // solver holds the scaled problem. Variable n+i is the activity of row i, with the column −eᵢ.
@@ -78,6 +81,7 @@ func (s *solver) restore() {
 func (s *solver) solve(ctx context.Context) (lp.Status, error) {
 	const mostRounds = 30
 	s.ctx, s.budget, s.dualRay, s.primalRay = ctx, 10_000+200*len(s.x), nil, nil
+	work.Spend(ctx, solveWork*work.Units(len(s.x)))
 	s.position = s.source.Basis()
 	s.restore()
 	largestCost := 0.0
@@ -116,6 +120,7 @@ func (s *solver) tick() error {
 	if s.budget--; s.budget < 0 {
 		return fmt.Errorf("%w: the simplex method makes no progress", lp.ErrNumerical)
 	}
+	work.Spend(s.ctx, iterationWork*work.Units(len(s.x)))
 	return s.ctx.Err()
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/work"
 	diagrams "github.com/newel-solver/newel/pricing/dd"
 )
 
@@ -43,6 +44,7 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 		options.NodeLimit = firstNodes * int(math.Pow10(request.Effort))
 	}
 	found := diagrams.Solve[state](ctx, program, options)
+	work.Spend(ctx, stepWork*work.Units(program.steps))
 	result := pricing.Result{Bound: -found.Bound}
 	for _, solution := range found.Solutions[:min(len(found.Solutions), request.Columns)] {
 		result.Points = append(result.Points, program.values(solution.Decisions)[:len(request.Costs)])

@@ -30,7 +30,11 @@ func (s state) slack(k int) float64 {
 type program struct {
 	stages []stage
 	buffer []byte
+	steps  int // that transitions have taken
 }
+
+// A transition costs as much as so many of its steps more, for its node in the diagram.
+const transitionSteps, stepWork = 20, 25
 
 type stage struct {
 	variable     int
@@ -172,6 +176,7 @@ func (p *program) Decisions(k int, s state) iter.Seq[int] {
 func (p *program) Transition(k int, s state, units int) (state, float64) {
 	stage := &p.stages[k]
 	x := stage.lower + float64(units)
+	p.steps += len(stage.steps) + transitionSteps
 	p.buffer = p.buffer[:0]
 	for n := range stage.steps {
 		if st := &stage.steps[n]; st.stays {

@@ -3,11 +3,14 @@ package mip
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/presolve"
 	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
@@ -31,7 +34,7 @@ func New(block *pricing.Block, backend lp.Backend, seed uint64) *Pricer {
 func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
 	const firstNodes, unlimitedFrom = 100, 5
 	m, size := p.block.Problem(request), len(request.Costs)
-	if ray, err := p.improvingRay(ctx, m); ray != nil || err != nil {
+	if ray, err := lp.ImprovingRay(ctx, p.backend, m, tolerance.ReducedCost); ray != nil || err != nil {
 		return pricing.Result{Ray: ray[:min(size, len(ray))], Bound: math.Inf(-1)}, err
 	}
 	var found [][]float64
@@ -41,7 +44,7 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 	} else if request.Effort < unlimitedFrom {
 		options.Nodes = firstNodes * int(math.Pow10(request.Effort))
 	}
-	solved, err := p.backend.SolveMIP(ctx, m, options)
+	solved, err := p.solve(ctx, m, options)
 	if err != nil {
 		return pricing.Result{}, err
 	}
@@ -64,6 +67,28 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 	return result, nil
 }
 
+// solve presolves first, which shrinks the big Ms that lead a MIP solver astray, and checks the solver's claims.
+func (p *Pricer) solve(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+	reduction, err := presolve.Reduce(ctx, m)
+	if errors.Is(err, presolve.ErrInfeasible) {
+		return lp.MIPResult{Status: lp.Infeasible, Bound: math.Inf(1)}, nil
+	}
+	if report := options.OnSolution; report != nil {
+		options.OnSolution = func(x []float64) { report(reduction.Restore(x)) }
+	}
+	// HiGHS can stall at its root on integers that nothing bounds, where a node limit does not stop it.
+	const tiny = 30 // variables, on which it has no advantage either
+	backend := p.backend
+	if len(reduction.Variables) <= tiny && hasUnboundedInteger(reduction.Model) {
+		backend = bb.Backend{Label: backend.Name(), New: backend.NewLP}
+	}
+	result, err := bb.SolveChecked(ctx, backend, reduction.Model, options)
+	if result.Solution != nil {
+		result.Solution = reduction.Restore(result.Solution)
+	}
+	return result, err
+}
+
 func hasUnboundedInteger(m *model.Model) bool {
 	lower, upper := decomposition.ImpliedBounds(m)
 	for j, v := range m.Variables {
@@ -72,38 +97,6 @@ func hasUnboundedInteger(m *model.Model) bool {
 		}
 	}
 	return false
-}
-
-// improvingRay minimizes the cost over the recession cone, cut to the unit box.
-// With rational data the integer hull has the same cone as the relaxation.
-func (p *Pricer) improvingRay(ctx context.Context, m *model.Model) ([]float64, error) {
-	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool {
-		return v.Cost > 0 && math.IsInf(v.Lower, -1) || v.Cost < 0 && math.IsInf(v.Upper, 1)
-	}) {
-		return nil, nil
-	}
-	recede := func(bound, unbounded float64) float64 {
-		if math.IsInf(bound, 0) {
-			return unbounded
-		}
-		return 0
-	}
-	cone := &model.Model{Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
-	for j, v := range m.Variables {
-		cone.Variables[j].Lower, cone.Variables[j].Upper = recede(v.Lower, -1), recede(v.Upper, 1)
-	}
-	for i, row := range m.Rows {
-		cone.Rows[i].Lower, cone.Rows[i].Upper = recede(row.Lower, row.Lower), recede(row.Upper, row.Upper)
-	}
-	program := lp.Relaxation(p.backend, cone)
-	defer program.Close()
-	if status, err := program.Solve(ctx, lp.Dual); err != nil || status != lp.Optimal {
-		return nil, err
-	}
-	if solution := program.Solution(); solution.Objective < -tolerance.ReducedCost {
-		return solution.Values, nil
-	}
-	return nil, nil
 }
 
 // solveTilted settles a block that the solver calls unbounded or infeasible
@@ -118,7 +111,7 @@ func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options lp.MIP
 			v.Cost -= 2 * tolerance.ReducedCost
 		}
 	}
-	solved, err := p.backend.SolveMIP(ctx, tilted, options)
+	solved, err := p.solve(ctx, tilted, options)
 	if err == nil && solved.Solution != nil {
 		solved.Bound -= tilted.Objective(solved.Solution) - m.Objective(solved.Solution)
 		return solved, nil
@@ -128,7 +121,7 @@ func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options lp.MIP
 	for j := range tilted.Variables {
 		tilted.Variables[j].Cost = 0
 	}
-	if solved, err = p.backend.SolveMIP(ctx, tilted, lp.MIPOptions{Seed: p.seed, Nodes: options.Nodes}); solved.Status != lp.Infeasible {
+	if solved, err = p.solve(ctx, tilted, lp.MIPOptions{Seed: p.seed, Nodes: options.Nodes}); solved.Status != lp.Infeasible {
 		solved.Bound = math.Inf(-1)
 	}
 	return solved, err

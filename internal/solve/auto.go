@@ -1,0 +1,136 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
+)
+
+// The schedule of auto. The likeliest engine starts alone, and the others join it.
+const (
+	helpersJoin  = 300 * work.Millisecond
+	generalJoins = 500 * work.Millisecond
+
+	// The general solver gets two fifths of one thread, or a whole one of several, so auto is never far behind it.
+	generalWeight                      = 10.0
+	structuredWeight, soleThreadWeight = 8.0, 12.0
+	windowsWeight, soleHelperWeight    = 2.0, 6.0
+	relaxationWeight                   = 10.0
+
+	// On a part of so few variables, bb ends before HiGHS has set itself up.
+	tinyPart = 20
+)
+
+// auto returns the engines for a part, and why the first of them leads.
+func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reason string, err error) {
+	first, reason, err := j.likeliest(ctx)
+	switch {
+	case err != nil:
+		return nil, "", "", err
+	case j.Plugins.any() || j.Pricer != "auto":
+		// Another engine would bypass the caller's own parts, or hide their faults.
+		return []portfolio.Engine{weighted(first, 1, 0)}, first.Name, reason, nil
+	case first.Run == nil:
+		general, err := j.general(true)
+		engines = []portfolio.Engine{weighted(general, generalWeight, 0)}
+		if j.NodeLimit == 0 && matrix.HasInteger(j.model) {
+			engines = append([]portfolio.Engine{weighted(j.windows(), soleHelperWeight, helpersJoin)}, engines...)
+		}
+		return engines, general.Name, reason, err
+	}
+
+	general, _ := j.general(false)
+	if j.NodeLimit > 0 {
+		// The limit counts the nodes of one tree, so the next engine waits for a failure.
+		first.Successors = func(cause error) []portfolio.Engine {
+			if isLimit(cause) {
+				return nil
+			}
+			return []portfolio.Engine{weighted(general, generalWeight, 0)}
+		}
+		return []portfolio.Engine{weighted(first, structuredWeight, 0)}, first.Name, reason, nil
+	}
+	j.accompanied = true
+	// The root of bb gives the LP's bound, and the optimum where the LP is whole.
+	relaxation := j.limitedBB(j.backend, 1)
+	relaxation.Heuristic = true
+	weight := structuredWeight
+	if j.threads() == 1 {
+		weight = soleThreadWeight
+	}
+	return []portfolio.Engine{
+		weighted(first, weight, 0),
+		weighted(relaxation, relaxationWeight, helpersJoin),
+		weighted(j.windows(), windowsWeight, helpersJoin),
+		weighted(general, generalWeight, generalJoins),
+	}, first.Name, reason, nil
+}
+
+// likeliest returns the engine that is expected to be fastest, or none if that is the general one.
+func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason string, err error) {
+	switch {
+	case j.wantsBlocks() || j.given != nil:
+		d, err := j.blocks(ctx)
+		return j.bcp("bcp", d), "blocks, a pricer or a plugin were given", err
+	case j.Plugins.Brancher != nil:
+		return j.bb(j.backend), "a branching rule was given", nil
+	case j.Plugins.LP != nil:
+		engine = j.bb(j.backend)
+	}
+	if len(j.model.Variables) > 0 && !matrix.HasInteger(j.model) {
+		return engine, "the model is a linear program", nil
+	}
+	if isBand(j.structure) || j.wasBand() {
+		if form, err := j.knapsacks(); err == nil || errors.Is(err, knapsack.ErrInfeasible) {
+			return j.chain(form), "the rows are knapsack rows in a band", nil
+		}
+	}
+	if tiny := len(j.model.Variables) <= tinyPart; tiny && j.oneOfMany {
+		return j.bb(embedded), "the part is tiny", nil
+	} else if tiny && j.Plugins.LP == nil && slices.ContainsFunc(j.model.Variables, isWideInteger) {
+		// HiGHS can stall on these without a callback, and no round would then end.
+		return j.bb(j.backend), "the model is tiny, and its integers are hardly bounded", nil
+	}
+	if d := j.bordered(); d != nil {
+		if reason := pays(j.model, d); reason != "" {
+			return j.bcp("bcp", d), reason, nil
+		}
+	}
+	return engine, "no structure was found that makes decomposition pay", nil
+}
+
+// general returns HiGHS, or bb without it. Loading HiGHS takes as long as an easy
+// solve, so unless it leads, that waits for its first turn.
+func (j *job) general(leads bool) (portfolio.Engine, error) {
+	useHiGHS := j.Backend != "simplex" && j.highsPresent()
+	if leads {
+		backend, err := j.backend()
+		if err != nil {
+			return portfolio.Engine{}, err
+		}
+		_, useHiGHS = backend.(*highs.Library)
+	}
+	if useHiGHS {
+		return j.highs(false), nil
+	}
+	return j.bb(j.backend), nil
+}
+
+func isWideInteger(v model.Variable) bool { return v.Integer && v.Upper-v.Lower >= math.MaxInt32 }
+
+func embedded() (lp.Backend, error) { return bb.Embedded(), nil }
+
+func weighted(engine portfolio.Engine, weight float64, joins work.Units) portfolio.Engine {
+	engine.Weight, engine.Joins = weight, joins
+	return engine
+}

@@ -1,0 +1,199 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/ssdp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// ErrUnsuited means that the chosen method cannot take the model.
+var ErrUnsuited = errors.New("the method does not apply")
+
+// job is one part of a model, for which it makes engines.
+type job struct {
+	*call
+	model *model.Model
+	// integral also has as integers the variables that are whole at some optimum.
+	// Only the searches that need that take it: an LP finds their values without branching.
+	integral  *model.Model
+	structure *detect.Structure
+	given     *decomposition.Decomposition // the caller's blocks, or nil
+	memory    int64                        // bytes for a search; 0 means the search's default
+	oneOfMany bool
+	// wasBand reports whether the model was a band before presolve, which can make it look too short for one.
+	wasBand func() bool
+
+	// bordered returns the best decomposition under coupling rows, or nil.
+	bordered    func() *decomposition.Decomposition
+	accompanied bool                         // several engines work at once
+	used        *decomposition.Decomposition // by bcp or bp
+}
+
+func (s *call) newJob(ctx context.Context, m, integral *model.Model) *job {
+	j := &job{call: s, model: m, integral: integral, structure: detect.Analyze(ctx, m)}
+	j.bordered = sync.OnceValue(func() *decomposition.Decomposition {
+		candidates, _ := detect.Run(ctx, j.structure, []detect.Detector{detect.Components{}, detect.Bordered{}})
+		if len(candidates) == 0 {
+			return nil
+		}
+		return candidates[0].Decomposition
+	})
+	return j
+}
+
+// chosen returns the engine of a method other than auto.
+func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
+	switch j.Method {
+	case "chain":
+		form, err := j.knapsacks()
+		if err != nil && !errors.Is(err, knapsack.ErrInfeasible) {
+			return portfolio.Engine{}, fmt.Errorf("%w: chain needs a band of knapsack rows, but %w", ErrUnsuited, err)
+		}
+		return j.chain(form), nil
+	case "ssdp":
+		return j.ssdp()
+	case "highs":
+		_, err := j.library()
+		return j.highs(false), err
+	case "bb":
+		return j.bb(j.backend), nil
+	}
+	d, err := j.blocks(ctx)
+	return j.bcp(j.Method, d), err
+}
+
+// backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
+func (s *call) backend() (lp.Backend, error) {
+	backend := bb.Embedded()
+	if s.Plugins.LP != nil {
+		backend = bb.Backend{Label: s.Plugins.LP.Name(), New: func() lp.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
+	} else if s.Backend != "simplex" {
+		library, err := s.library()
+		if err == nil {
+			return library, nil
+		} else if s.Backend == "highs" || !errors.Is(err, highs.ErrMissing) {
+			return nil, err
+		}
+		s.warnOnce("HiGHS was not found, so the slower embedded simplex and branch-and-bound stand in; 'newel highs install' provides it")
+	}
+	s.update(func(r *Result) { r.Backend = backend.Name() })
+	return backend, nil
+}
+
+func (s *call) library() (*highs.Library, error) {
+	library, err := s.loadHiGHS()
+	if err != nil {
+		return nil, err
+	}
+	if library.Outdated {
+		s.warnOnce(fmt.Sprintf("HiGHS %s is older than the release that Newel is tested with, and is wrong more often; 'newel highs install' provides that one", library.Version))
+	}
+	s.update(func(r *Result) { r.Backend = library.Name() })
+	return library, nil
+}
+
+// knapsacks restates the part for the chain search.
+func (j *job) knapsacks() (*knapsack.Form, error) {
+	return knapsack.Whole(j.integral, j.structure.Order().Rows)
+}
+
+// chain takes a nil form for rows that cannot hold.
+func (j *job) chain(form *knapsack.Form) portfolio.Engine {
+	return portfolio.Engine{Name: "chain", Model: j.integral, Parallel: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		if form == nil {
+			t.Raise(math.Inf(1))
+			return nil
+		}
+		return form.Solve(ctx, j.integral, t, j.threads(), j.memory)
+	}}
+}
+
+func (j *job) ssdp() (portfolio.Engine, error) {
+	form, err := j.knapsacks()
+	if errors.Is(err, knapsack.ErrInfeasible) {
+		engine := j.chain(nil)
+		engine.Name = "ssdp"
+		return engine, nil
+	} else if err == nil {
+		err = ssdp.Applies(form)
+	}
+	if err != nil {
+		return portfolio.Engine{}, fmt.Errorf("%w: ssdp needs a temporal knapsack problem, but %w", ErrUnsuited, err)
+	}
+	return portfolio.Engine{Name: "ssdp", Model: j.integral, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		return ssdp.Solve(ctx, form, j.integral, t)
+	}}, nil
+}
+
+func (j *job) bb(backend func() (lp.Backend, error)) portfolio.Engine {
+	return j.limitedBB(backend, j.NodeLimit)
+}
+
+func (j *job) limitedBB(backend func() (lp.Backend, error), nodes int) portfolio.Engine {
+	return portfolio.Engine{Name: "bb", Model: j.model, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		solver, err := backend()
+		if err != nil {
+			return err
+		}
+		return bb.Solve(ctx, j.model, solver, t, nodes, j.Plugins.chooser())
+	}}
+}
+
+// blocks returns the decomposition that the settings ask for.
+func (j *job) blocks(ctx context.Context) (*decomposition.Decomposition, error) {
+	if j.given != nil {
+		return j.given, nil
+	}
+	candidates, err := j.detect(ctx, j.structure)
+	if err != nil {
+		return nil, err
+	}
+	return candidates[0].Decomposition, nil
+}
+
+func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engine {
+	j.used = d
+	m := j.model
+	if j.integral != m {
+		if _, err := j.knapsacks(); err == nil {
+			m = j.integral
+		}
+	}
+	return portfolio.Engine{Name: method, Model: m, Parallel: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		backend, err := j.backend()
+		if err != nil {
+			return err
+		}
+		if !j.oneOfMany {
+			j.note("%s: blocks %d, coupling rows %d, linking variables %d", d.Origin, len(d.Blocks), len(d.Coupling), d.Linking())
+		}
+		settings := j.BCP
+		settings.Cuts, settings.NodeLimit, settings.Threads, settings.Seed = method == "bcp", j.NodeLimit, j.threads(), j.Seed
+		// Who runs without cuts, or for one node, is after the root's bound.
+		settings.FullRoot = !settings.Cuts || j.NodeLimit == 1
+		settings.Accompanied = j.accompanied
+		problem := bcp.Problem{
+			Model: m, Decomposition: d, Backend: backend,
+			Pricer: j.Plugins.pricers(j.pricers(backend)), Separator: j.Plugins.separator(m), Chooser: j.Plugins.chooser(),
+		}
+		if !j.Plugins.any() {
+			problem.Model, problem.Decomposition = d.WithoutHugePoints(m)
+		}
+		return bcp.Solve(ctx, problem, settings, t)
+	}}
+}
