@@ -38,7 +38,7 @@ linters:
             - "${config-path}/internal/cuts/*.go"
             - "${config-path}/internal/work/*.go"
             - "${config-path}/internal/presolve/*.go"
-            - "${config-path}/internal/chain/*.go"
+            - "${config-path}/internal/skyline/*.go"
             - "${config-path}/plugin/*.go"
           allow:
             - $gostd
@@ -47,6 +47,34 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
+        searches:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/chain/*.go"
+            - "${config-path}/internal/layered/*.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/skyline
+            - github.com/newel-solver/newel/internal/work
+        decisions:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/decisions/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/decomposition
+            - github.com/newel-solver/newel/internal/knapsack
+            - github.com/newel-solver/newel/internal/layered
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/tracker
         diagrams:
           list-mode: strict
           files:
@@ -168,6 +196,8 @@ linters:
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/chain
+            - github.com/newel-solver/newel/internal/layered
+            - github.com/newel-solver/newel/internal/decisions
             - github.com/newel-solver/newel/internal/decomposition$
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lp

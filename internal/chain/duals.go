@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/newel-solver/newel/internal/skyline"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -44,7 +45,7 @@ type centralPath struct {
 	columns []pathColumn
 	unit    float64   // the mean profit
 	s, y    []float64 // each row's slack and dual
-	normal  *bandMatrix
+	normal  *skyline.Matrix
 }
 
 // pathColumn has the duals z of x ≥ 0 and v of x ≤ 1: a·y + v − z = profit.
@@ -86,16 +87,16 @@ func newCentralPath(p *Problem, profit []float64) *centralPath {
 			crowd = max(crowd, total[c.first+k])
 		}
 		c.x = 0.5 / crowd
-		addScaled(path.s[c.first:], c.a, -c.x)
-		reduced := c.profit - dot(c.a, path.y[c.first:])
+		skyline.AddScaled(path.s[c.first:], c.a, -c.x)
+		reduced := c.profit - skyline.Dot(c.a, path.y[c.first:])
 		c.v, c.z = 1+max(reduced, 0), 1+max(-reduced, 0)
 	}
-	path.normal = newBandMatrix(rows, path.columns)
+	path.normal = newNormalMatrix(rows, path.columns)
 	return path
 }
 
 func (p *centralPath) gap() float64 {
-	sum := dot(p.s, p.y)
+	sum := skyline.Dot(p.s, p.y)
 	for i := range p.columns {
 		c := &p.columns[i]
 		sum += c.x*c.z + (1-c.x)*c.v
@@ -107,46 +108,69 @@ func (p *centralPath) gap() float64 {
 func (p *centralPath) step() {
 	mu := p.gap() / 5
 	dy := make([]float64, len(p.y))
-	p.normal.reset()
+	p.normal.Reset()
 	for t := range dy {
 		dy[t] = mu/p.y[t] - p.s[t]
-		p.normal.addDiagonal(t, p.s[t]/p.y[t])
+		p.normal.AddDiagonal(t, p.s[t]/p.y[t])
 	}
 	for i := range p.columns {
 		c := &p.columns[i]
 		c.theta = 1 / (c.z/c.x + c.v/(1-c.x))
 		c.target = mu/c.x - c.z - mu/(1-c.x) + c.v
-		addScaled(dy[c.first:], c.a, c.theta*c.target)
-		p.normal.addOuter(c.first, c.a, c.theta)
+		skyline.AddScaled(dy[c.first:], c.a, c.theta*c.target)
+		c.addTo(p.normal)
 	}
-	p.normal.solve(dy)
+	p.normal.Solve(dy)
 
 	ds := make([]float64, len(p.s))
 	primal, dual := 1.0, 1.0
 	for i := range p.columns {
 		c := &p.columns[i]
-		c.dx = c.theta * (c.target - dot(c.a, dy[c.first:]))
+		c.dx = c.theta * (c.target - skyline.Dot(c.a, dy[c.first:]))
 		c.dz = (mu-c.z*c.dx)/c.x - c.z
 		c.dv = (mu+c.v*c.dx)/(1-c.x) - c.v
-		addScaled(ds[c.first:], c.a, -c.dx)
-		primal = shorten(shorten(primal, c.x, c.dx), 1-c.x, -c.dx)
-		dual = shorten(shorten(dual, c.z, c.dz), c.v, c.dv)
+		skyline.AddScaled(ds[c.first:], c.a, -c.dx)
+		primal = skyline.Shorten(skyline.Shorten(primal, c.x, c.dx), 1-c.x, -c.dx)
+		dual = skyline.Shorten(skyline.Shorten(dual, c.z, c.dz), c.v, c.dv)
 	}
 	for t := range dy {
-		primal, dual = shorten(primal, p.s[t], ds[t]), shorten(dual, p.y[t], dy[t])
+		primal, dual = skyline.Shorten(primal, p.s[t], ds[t]), skyline.Shorten(dual, p.y[t], dy[t])
 	}
 	for i := range p.columns {
 		c := &p.columns[i]
 		c.x, c.z, c.v = c.x+primal*c.dx, c.z+dual*c.dz, c.v+dual*c.dv
 	}
-	addScaled(p.s, ds, primal)
-	addScaled(p.y, dy, dual)
+	skyline.AddScaled(p.s, ds, primal)
+	skyline.AddScaled(p.y, dy, dual)
 }
 
-// shorten limits a step so that value + step·change stays clearly positive.
-func shorten(step, value, change float64) float64 {
-	if step*change < -0.99*value {
-		return -0.99 * value / change
+// widestBand limits the cost of a factorization to its square for each row.
+// An item that spans more rows than that enters by a diagonal majorant, which
+// shortens the Newton step but keeps the matrix positive definite.
+const widestBand = 400
+
+func newNormalMatrix(rows int, columns []pathColumn) *skyline.Matrix {
+	first := make([]int, rows)
+	for t := range first {
+		first[t] = t
 	}
-	return step
+	for i := range columns {
+		if c := &columns[i]; len(c.a) <= widestBand {
+			for t := c.first; t < c.first+len(c.a); t++ {
+				first[t] = min(first[t], c.first)
+			}
+		}
+	}
+	return skyline.New(first)
+}
+
+// addTo adds the column's term theta·aaᵀ to the normal matrix.
+func (c *pathColumn) addTo(normal *skyline.Matrix) {
+	if len(c.a) <= widestBand {
+		normal.AddRun(c.first, c.a, c.theta)
+		return
+	}
+	for k, value := range c.a {
+		normal.AddDiagonal(c.first+k, c.theta*value*value*float64(len(c.a)))
+	}
 }

@@ -41,29 +41,3 @@ func pack(key []byte, words []int32, mask int32) {
 	}
 	packPortable(key, words, mask)
 }
-
-// dotAVX2 and addScaledAVX2 need a length of 4 or more.
-//
-//go:noescape
-func dotAVX2(a, b *float64, length int) float64
-
-//go:noescape
-func addScaledAVX2(sum, a *float64, length int, factor float64)
-
-// shortVector is the length below which a call of the assembly costs more than it saves.
-const shortVector = 6
-
-func dot(a, b []float64) float64 {
-	if useAVX2 && len(a) >= shortVector {
-		return dotAVX2(&a[0], &b[:len(a)][0], len(a))
-	}
-	return dotPortable(a, b)
-}
-
-func addScaled(sum, a []float64, factor float64) {
-	if useAVX2 && len(a) >= shortVector {
-		addScaledAVX2(&sum[:len(a)][0], &a[0], len(a), factor)
-		return
-	}
-	addScaledPortable(sum, a, factor)
-}

@@ -11,7 +11,3 @@ func extend(next, table []int32, weight int, share int32) {
 }
 
 func pack(key []byte, words []int32, mask int32) { packPortable(key, words, mask) }
-
-func dot(a, b []float64) float64 { return dotPortable(a, b) }
-
-func addScaled(sum, a []float64, factor float64) { addScaledPortable(sum, a, factor) }

@@ -2,7 +2,6 @@ package chain
 
 import (
 	"bytes"
-	"math"
 	"slices"
 	"testing"
 
@@ -64,24 +63,6 @@ func TestTableAndKeyKernels(t *testing.T) {
 			t.Fatalf("key %v, want %v", key, wantKey)
 		}
 	})
-}
-
-func TestVectorKernels(t *testing.T) {
-	r := testkit.Seeded(1)
-	for n := range 40 {
-		a, b := make([]float64, n+4), make([]float64, n+4)
-		for k := range a {
-			a[k], b[k] = r.Whole(-99, 99), r.Whole(-99, 99)
-		}
-		if got, want := dot(a[:n], b), dotPortable(a[:n], b); math.Abs(got-want) > 0 {
-			t.Errorf("length %d: product %v, want %v", n, got, want)
-		}
-		want := slices.Clone(b)
-		addScaled(b, a[:n], 0.5)
-		if addScaledPortable(want, a[:n], 0.5); !slices.Equal(b, want) {
-			t.Errorf("length %d: sum %v, want %v", n, b, want)
-		}
-	}
 }
 
 func TestSelectBest(t *testing.T) {

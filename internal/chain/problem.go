@@ -16,6 +16,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/newel-solver/newel/internal/skyline"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -164,7 +165,7 @@ func (s *Solver) rowPrices(ctx context.Context, objective *Objective, effort Eff
 		s.duals, s.age = Duals(ctx, s.problem, profit), 0
 	}
 	prices := make([]float64, len(s.duals))
-	addScaled(prices, s.duals, unit)
+	skyline.AddScaled(prices, s.duals, unit)
 	return prices
 }
 

@@ -37,8 +37,8 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 		case result.OutOfMemory:
 			return tracker.ErrMemoryLimit
 		}
-		lower, upper, moved := f.boundsBelow(m, t.State().Objective)
-		if !moved {
+		lower, upper := slices.Clone(f.lower), slices.Clone(f.upper)
+		if !matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
 			break
 		}
 		order := make([]int, len(f.rows))
@@ -73,27 +73,4 @@ func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, t
 	result := chain.NewSolver(&f.Problem).Solve(ctx, &objective.Objective, options)
 	report(result)
 	return result
-}
-
-// boundsBelow returns the bounds within which all solutions lie that cost at most
-// objective: no variable can stray from its cheaper bound by more than the rest can make up.
-func (f *Form) boundsBelow(m *model.Model, objective float64) (lower, upper []float64, moved bool) {
-	lower, upper = slices.Clone(f.lower), slices.Clone(f.upper)
-	room, size := objective-m.Offset, math.Abs(objective)
-	for j, v := range m.Variables {
-		least := matrix.Least(v.Cost, lower[j], upper[j])
-		room, size = room-least, size+math.Abs(least)
-	}
-	room += tolerance.Rounding * size
-	for j, v := range m.Variables {
-		steps := math.Floor(room / math.Abs(v.Cost))
-		switch {
-		case !v.Integer || !(steps < upper[j]-lower[j]):
-		case v.Cost > 0:
-			upper[j], moved = lower[j]+steps, true
-		default:
-			lower[j], moved = upper[j]-steps, true
-		}
-	}
-	return lower, upper, moved
 }

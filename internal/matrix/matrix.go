@@ -123,6 +123,29 @@ func Within(m *model.Model, lower, upper []float64) *model.Model {
 	return within
 }
 
+// BoundByObjective narrows the integers' bounds to the solutions that cost at most
+// objective, and reports whether it moved one. No variable can stray from its
+// cheaper bound by more than the rest can make up.
+func BoundByObjective(m *model.Model, objective float64, lower, upper []float64) (moved bool) {
+	room, size := objective-m.Offset, math.Abs(objective)
+	for j, v := range m.Variables {
+		least := Least(v.Cost, lower[j], upper[j])
+		room, size = room-least, size+math.Abs(least)
+	}
+	room += tolerance.Rounding * size
+	for j, v := range m.Variables {
+		steps := math.Floor(room / math.Abs(v.Cost))
+		switch {
+		case !v.Integer || !(steps < upper[j]-lower[j]):
+		case v.Cost > 0:
+			upper[j], moved = lower[j]+steps, true
+		default:
+			lower[j], moved = upper[j]-steps, true
+		}
+	}
+	return moved
+}
+
 // Least returns the minimum of factor·x over lower ≤ x ≤ upper, with 0·∞ = 0.
 func Least(factor, lower, upper float64) float64 {
 	switch {

@@ -75,6 +75,13 @@ func (l *ledger) best() (best *claim) {
 	return best
 }
 
+// trails reports whether a runner has a bound, and that leaves far more of a gap than the best.
+func (l *ledger) trails(r *runner) bool {
+	return slices.ContainsFunc(l.claims, func(c claim) bool {
+		return c.runner == r && !c.refuted && !math.IsInf(c.bound, -1) && l.objective-c.bound > trailingRatio*(l.objective-l.best().bound)
+	})
+}
+
 func (l *ledger) clone() ledger {
 	clone := *l
 	clone.claims = slices.Clone(l.claims)

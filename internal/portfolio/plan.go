@@ -16,6 +16,10 @@ const (
 
 	// A heuristic that has found nothing in the later half of the time gets this part of its weight.
 	staleFactor = 0.25
+	// From trialAge on, a steady engine whose gap is trailingRatio times the best gets this part of its weight.
+	trialAge       = 1500 * work.Millisecond
+	trailingRatio  = 3
+	trailingFactor = 0.25
 	// From settledAge on, the engine with the best bound has its weight multiplied.
 	// Before that, bounds say little about who will finish.
 	settledAge   = 15 * work.Second
@@ -60,6 +64,8 @@ func (s *schedule) weight(r *runner) float64 {
 		return 0
 	case r.Heuristic && s.clock > 2*max(r.lastImproved, r.Joins)+work.Second:
 		return staleFactor * r.Weight
+	case r.Steady && s.clock > trialAge && r.part.agreed.trails(r):
+		return trailingFactor * r.Weight
 	case !r.Heuristic && s.clock > settledAge && best != nil && best.runner == r:
 		return leaderFactor * r.Weight
 	}

@@ -36,6 +36,8 @@ type Engine struct {
 	Joins    work.Units // the time until which it waits
 	Weight   float64    // its share of the part's work, against the others' weights
 	Parallel bool       // it can use several threads
+	// The bound of a Steady engine rises as it goes, so one that is far behind is far from its end.
+	Steady bool
 	// A Heuristic need not end with a proof, and keeps no part open.
 	Heuristic bool
 	// An Improver waits until the part has a solution.

@@ -2,12 +2,10 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/lp/highs"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -90,21 +88,20 @@ func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason st
 	if len(j.model.Variables) > 0 && !matrix.HasInteger(j.model) {
 		return engine, "the model is a linear program", nil
 	}
-	if isBand(j.structure) || j.wasBand() {
-		if form, err := j.knapsacks(); err == nil || errors.Is(err, knapsack.ErrInfeasible) {
-			return j.chain(form), "the rows are knapsack rows in a band", nil
+	// A band needs no look for blocks, which takes as long as its search.
+	if d := j.borderedUnlessBand(); d != nil {
+		if reason := pays(j.model, d); reason != "" {
+			return j.bcp("bcp", d), reason, nil
 		}
+	}
+	if chain, likely, err := j.chain(ctx); err == nil && likely != "" {
+		return chain, likely, nil
 	}
 	if tiny := len(j.model.Variables) <= tinyPart; tiny && j.oneOfMany {
 		return j.bb(embedded), "the part is tiny", nil
 	} else if tiny && j.Plugins.LP == nil && slices.ContainsFunc(j.model.Variables, isWideInteger) {
 		// HiGHS can stall on these without a callback, and no round would then end.
 		return j.bb(j.backend), "the model is tiny, and its integers are hardly bounded", nil
-	}
-	if d := j.bordered(); d != nil {
-		if reason := pays(j.model, d); reason != "" {
-			return j.bcp("bcp", d), reason, nil
-		}
 	}
 	return engine, "no structure was found that makes decomposition pay", nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
 	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
@@ -84,19 +83,23 @@ func markedBlocks(m *model.Model) (blocks [][]int) {
 }
 
 // pricers returns the factory for the configured pricer.
-func (j *job) pricers(backend lp.Backend) pricing.Factory {
+func (j *job) pricers(ctx context.Context, backend lp.Backend) pricing.Factory {
 	memory, suited := j.memory/int64(j.threads()), map[int]bool{}
 	return func(block *pricing.Block) (pricing.Pricer, error) {
 		var pricer pricing.Pricer = mip.New(block, backend, j.Seed)
 		var err error
 		switch j.Pricer {
 		case "chain":
-			pricer, err = chainpricer.New(block, memory)
+			if pricer, err = chainpricer.New(block, memory); err != nil {
+				pricer, err = chainpricer.NewGeneral(ctx, block, memory)
+			}
 		case "dd":
 			pricer, err = ddpricer.New(block)
 		case "auto":
 			if chain, err := chainpricer.New(block, memory); err == nil {
 				pricer = chain.WithFallback(pricer)
+			} else if general, err := chainpricer.NewGeneral(ctx, block, memory); err == nil && general.Layout.Narrow() {
+				pricer = general.WithFallback(pricer)
 			} else if diagrams, err := ddpricer.New(block); err == nil {
 				pricer = &ddpricer.Trial{Diagrams: diagrams, Fallback: pricer}
 			}
@@ -111,21 +114,6 @@ func (j *job) pricers(backend lp.Backend) pricing.Factory {
 		}
 		return nil, fmt.Errorf("the %s pricer does not apply: %w", j.Pricer, err)
 	}
-}
-
-// isBand reports whether the chain search suits the rows, if they are knapsack
-// rows. It is poor where a variable has unrelated weights in many of them.
-func isBand(s *detect.Structure) bool {
-	const mostFill, shortestChain = 2, 3 // the latter in spans
-	m, ordering := s.Model, s.Order()
-	if ordering.Exact && !slices.ContainsFunc(s.Columns, varies) {
-		return true
-	}
-	return ordering.Span <= mostFill*m.NonZeros() && shortestChain*ordering.Span <= len(m.Rows)*len(m.Variables)
-}
-
-func varies(column matrix.Column) bool {
-	return slices.ContainsFunc(column.Coefficients, func(a float64) bool { return a != column.Coefficients[0] && a != -column.Coefficients[0] })
 }
 
 // pays says why branch-and-price should beat a general solver, or returns "".

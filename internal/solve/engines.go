@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"sync"
 
 	"github.com/newel-solver/newel/internal/bb"
@@ -40,6 +39,7 @@ type job struct {
 
 	// bordered returns the best decomposition under coupling rows, or nil.
 	bordered    func() *decomposition.Decomposition
+	narrow      bool                         // the general chain search suits the part, and so its windows
 	accompanied bool                         // several engines work at once
 	used        *decomposition.Decomposition // by bcp or bp
 }
@@ -56,15 +56,19 @@ func (s *call) newJob(ctx context.Context, m, integral *model.Model) *job {
 	return j
 }
 
+func (j *job) borderedUnlessBand() *decomposition.Decomposition {
+	if isBand(j.structure) {
+		return nil
+	}
+	return j.bordered()
+}
+
 // chosen returns the engine of a method other than auto.
 func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
 	switch j.Method {
 	case "chain":
-		form, err := j.knapsacks()
-		if err != nil && !errors.Is(err, knapsack.ErrInfeasible) {
-			return portfolio.Engine{}, fmt.Errorf("%w: chain needs a band of knapsack rows, but %w", ErrUnsuited, err)
-		}
-		return j.chain(form), nil
+		engine, _, err := j.chain(ctx)
+		return engine, err
 	case "ssdp":
 		return j.ssdp()
 	case "highs":
@@ -112,23 +116,12 @@ func (j *job) knapsacks() (*knapsack.Form, error) {
 	return knapsack.Whole(j.integral, j.structure.Order().Rows)
 }
 
-// chain takes a nil form for rows that cannot hold.
-func (j *job) chain(form *knapsack.Form) portfolio.Engine {
-	return portfolio.Engine{Name: "chain", Model: j.integral, Parallel: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
-		if form == nil {
-			t.Raise(math.Inf(1))
-			return nil
-		}
-		return form.Solve(ctx, j.integral, t, j.threads(), j.memory)
-	}}
-}
-
 func (j *job) ssdp() (portfolio.Engine, error) {
 	form, err := j.knapsacks()
 	if errors.Is(err, knapsack.ErrInfeasible) {
-		engine := j.chain(nil)
-		engine.Name = "ssdp"
-		return engine, nil
+		return portfolio.Engine{Name: "ssdp", Model: j.integral, Run: func(ctx context.Context, t *tracker.Tracker) error {
+			return provenInfeasible(ctx, t, 1, 0)
+		}}, nil
 	} else if err == nil {
 		err = ssdp.Applies(form)
 	}
@@ -174,7 +167,7 @@ func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engin
 			m = j.integral
 		}
 	}
-	return portfolio.Engine{Name: method, Model: m, Parallel: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
+	return portfolio.Engine{Name: method, Model: m, Parallel: true, Steady: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
 		backend, err := j.backend()
 		if err != nil {
 			return err
@@ -189,7 +182,7 @@ func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engin
 		settings.Accompanied = j.accompanied
 		problem := bcp.Problem{
 			Model: m, Decomposition: d, Backend: backend,
-			Pricer: j.Plugins.pricers(j.pricers(backend)), Separator: j.Plugins.separator(m), Chooser: j.Plugins.chooser(),
+			Pricer: j.Plugins.pricers(j.pricers(ctx, backend)), Separator: j.Plugins.separator(m), Chooser: j.Plugins.chooser(),
 		}
 		if !j.Plugins.any() {
 			problem.Model, problem.Decomposition = d.WithoutHugePoints(m)

@@ -17,7 +17,7 @@ import (
 // highs returns HiGHS's MIP solver as an engine whose claims are checked by bb.
 // After a wrong one bb goes on, beside a second try with HiGHS's presolve the other way.
 func (j *job) highs(contrary bool) portfolio.Engine {
-	engine := portfolio.Engine{Name: "highs", Model: j.model, Auditor: new(j.limitedBB(j.backend, 0))}
+	engine := portfolio.Engine{Name: "highs", Model: j.model, Steady: true, Auditor: new(j.limitedBB(j.backend, 0))}
 	engine.Run = func(ctx context.Context, t *tracker.Tracker) error { return j.runHiGHS(ctx, t, contrary) }
 	if !contrary {
 		engine.Successors = func(cause error) []portfolio.Engine {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
@@ -45,10 +44,11 @@ func (j *job) solveWindow(ctx context.Context, window *model.Model, start []floa
 	start = reduction.Project(start)
 
 	integral := presolve.ImplyIntegers(m)
-	if form, err := knapsack.Whole(integral, model.Range(len(m.Rows))); err == nil && isBand(detect.Analyze(ctx, m)) {
+	search, err := newChainSearch(ctx, integral, detect.Analyze(ctx, m), func() bool { return false })
+	if err == nil && (search.likely != "" || search.general && j.narrow) {
 		t := tracker.New(integral, nil)
 		t.Offer(start)
-		_ = form.Solve(ctx, integral, t, 1, memory) // what it found counts however it ended
+		_ = search.solve(ctx, t, 1, memory) // what it found counts however it ended
 		return restored(reduction, t.State().Solution)
 	}
 	backend, err := j.backend()

@@ -27,7 +27,7 @@ func (c Chain) Detect(ctx context.Context, s *Structure) ([]*decomposition.Decom
 	}
 	longestFirst := model.Range(len(s.Model.Rows))
 	slices.SortStableFunc(longestFirst, func(a, b int) int { return len(s.Model.Rows[b].Variables) - len(s.Model.Rows[a].Variables) })
-	for _, count := range denseCounts(s.Model, longestFirst) {
+	for _, count := range DenseCounts(s.Model, longestFirst) {
 		kept := slices.Sorted(slices.Values(longestFirst[count:]))
 		sparse := &model.Model{Variables: s.Model.Variables}
 		for _, i := range kept {
@@ -38,8 +38,8 @@ func (c Chain) Detect(ctx context.Context, s *Structure) ([]*decomposition.Decom
 	return found, nil
 }
 
-// denseCounts returns up to two numbers of rows that are clearly longer than all others.
-func denseCounts(m *model.Model, longestFirst []int) []int {
+// DenseCounts returns up to two numbers of rows that are clearly longer than all others.
+func DenseCounts(m *model.Model, longestFirst []int) []int {
 	var counts []int
 	for count := 1; count <= len(longestFirst)/5 && len(counts) < 2; count++ {
 		if 2*len(m.Rows[longestFirst[count-1]].Variables) >= 3*len(m.Rows[longestFirst[count]].Variables)+2 {

@@ -14,6 +14,7 @@ import (
 type effort struct {
 	rows, columns, nonZeros int
 	small                   bool // the MIP runs no heuristics that solve MIPs of their own
+	primal                  bool // the LP runs the primal simplex method
 
 	started           bool
 	nodes, iterations int64 // that were paid for
@@ -30,7 +31,11 @@ func (e *effort) linearProgram() work.Units {
 // iteration is the work of one step of the simplex method.
 func (e *effort) iteration() work.Units {
 	const perStep, perLine, perEntry, perFill = 8000, 8, 1.5, 8
+	const primalFactor = 2.5                                                   // it runs on masters, whose factors fill in
 	fill := float64(e.rows) * float64(e.nonZeros) / float64(max(e.columns, 1)) // the entries of a basis
+	if e.primal {
+		fill *= primalFactor
+	}
 	return work.Units(perStep + perLine*e.size() + perEntry*float64(e.nonZeros) + perFill*fill)
 }
 

@@ -98,7 +98,7 @@ func (in *instance) execute(ctx context.Context, threads int) int32 {
 		seconds = max(time.Until(deadline).Seconds(), 0) + 0.01
 	}
 	in.ctx = ctx
-	in.effort = effort{rows: in.rows, columns: in.columns, nonZeros: int(in.nonZeroCount(in.h)), small: in.options.Small}
+	in.effort = effort{rows: in.rows, columns: in.columns, nonZeros: int(in.nonZeroCount(in.h)), small: in.options.Small, primal: in.effort.primal}
 	work.Spend(ctx, in.effort.linearProgram())
 	in.zeroClocks(in.h) // the limit counts all runs of an instance together
 	in.setDouble(in.h, "time_limit", seconds)

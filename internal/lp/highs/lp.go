@@ -34,6 +34,7 @@ func (in *instance) Solve(ctx context.Context, algorithm lp.Algorithm) (lp.Statu
 			in.clearSolver(in.h)
 		}
 		in.setInt(in.h, "simplex_strategy", strategy)
+		in.effort.primal = strategy == strategyPrimal
 		switch status = in.execute(ctx, 1); {
 		case status == modelOptimal:
 			return lp.Optimal, nil

@@ -1,0 +1,184 @@
+package decisions
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/layered"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
+)
+
+// Patterns are costs for certain values of some binaries.
+type Patterns struct {
+	Variables []int
+	Patterns  []knapsack.Pattern
+}
+
+// Objective is a cost restated in whole numbers:
+//
+//	cost ≥ constant + unit·(the search's cost),
+//
+// with equality if the costs are decimals of a common size.
+type Objective struct {
+	Whole          layered.Objective
+	form           *Form
+	base           []float64
+	constant, unit float64
+}
+
+// Objective restates costs by variable, and sets of patterns on shared binaries.
+func (f *Form) Objective(costs []float64, sets []Patterns) *Objective {
+	o := &Objective{form: f, base: slices.Clone(f.lower)}
+	var decided []float64
+	size := 0.0
+	for j, cost := range costs {
+		switch {
+		case len(f.decisionsOf[j]) > 0:
+			decided, size = append(decided, cost), size+math.Abs(cost)*(f.upper[j]-f.lower[j])
+		case cost < 0:
+			o.base[j] = f.upper[j]
+		case cost == 0:
+			o.base[j] = min(max(0, f.lower[j]), f.upper[j])
+		}
+		o.constant += cost * o.base[j]
+	}
+	for _, set := range sets {
+		for _, pattern := range set.Patterns {
+			decided, size = append(decided, pattern.Cost), size+math.Abs(pattern.Cost)
+		}
+	}
+	// Inexact costs are rounded down, so bounds stay valid.
+	round := math.Round
+	if o.unit = matrix.Step(decided); o.unit == 0 || size/o.unit > float64(layered.MaxRange) {
+		o.unit, round = math.Ldexp(2, math.Ilogb(max(size, 1e-100)))/float64(layered.MaxRange/2), math.Floor
+	}
+	whole := func(cost float64) layered.Cost { return layered.Cost(round(cost / o.unit)) }
+	for _, options := range f.options {
+		values := make([]layered.Cost, len(options))
+		for v, option := range options {
+			values[v] = whole(costs[option.variable] * option.amount)
+		}
+		o.Whole.Costs = append(o.Whole.Costs, values)
+	}
+	for _, set := range sets {
+		o.addPatterns(set, whole)
+	}
+	return o
+}
+
+// addPatterns labels each value by the set's variable that it raises, counted from 1, or else by 0.
+func (o *Objective) addPatterns(set Patterns, whole func(float64) layered.Cost) {
+	f, restated := o.form, layered.Patterns{}
+	for _, j := range set.Variables {
+		restated.Decisions = append(restated.Decisions, f.decisionsOf[j]...)
+	}
+	slices.Sort(restated.Decisions)
+	restated.Decisions = slices.Compact(restated.Decisions)
+	for _, k := range restated.Decisions {
+		labels := make([]int, len(f.options[k]))
+		for v, option := range f.options[k] {
+			if option.amount != 0 {
+				labels[v] = 1 + slices.Index(set.Variables, option.variable)
+			}
+		}
+		restated.Labels = append(restated.Labels, labels)
+	}
+	for _, pattern := range set.Patterns {
+		labels, possible := make([]int, len(restated.Decisions)), true
+		for position, j := range set.Variables {
+			if len(f.decisionsOf[j]) == 0 {
+				possible = possible && pattern.Values[position] == (o.base[j] == 1)
+			} else if pattern.Values[position] {
+				at, _ := slices.BinarySearch(restated.Decisions, f.decisionsOf[j][0])
+				possible, labels[at] = possible && labels[at] == 0, 1+position
+			}
+		}
+		if possible && len(labels) == 0 {
+			o.constant += pattern.Cost
+		} else if possible {
+			restated.Patterns = append(restated.Patterns, layered.Pattern{Labels: labels, Cost: whole(pattern.Cost)})
+		}
+	}
+	if len(restated.Patterns) > 0 {
+		o.Whole.Patterns = append(o.Whole.Patterns, restated)
+	}
+}
+
+// Cost returns a lower bound on the cost of the solutions that the search values at whole or more.
+func (o *Objective) Cost(whole layered.Cost) float64 {
+	if whole >= layered.NoSolution || whole <= -layered.NoSolution {
+		return math.Inf(int(whole / layered.NoSolution))
+	}
+	return o.constant + o.unit*float64(whole)
+}
+
+// Cutoff returns the least whole cost whose Cost is at least cost.
+func (o *Objective) Cutoff(cost float64) layered.Cost {
+	limit := float64(2 * layered.MaxRange)
+	if whole := math.Ceil((cost - o.constant) / o.unit); whole < limit {
+		return layered.Cost(max(whole, -limit))
+	}
+	return layered.NoSolution
+}
+
+// Values returns the model's variables for a value of each decision.
+func (o *Objective) Values(values []int) []float64 {
+	x := slices.Clone(o.base)
+	for k, v := range values {
+		option := o.form.options[k][v]
+		x[option.variable] += option.amount
+	}
+	return x
+}
+
+// Solve minimizes the layout's model by the search alone.
+func (l *Layout) Solve(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
+	m := l.model
+	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
+	lower, upper := slices.Clone(l.lower), slices.Clone(l.upper)
+	// Beside a penalty the unit of the costs can be too coarse. The solution then shows which variables are too costly to move.
+	for again := true; again; again = matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
+		form, err := l.Restate(lower, upper)
+		if err != nil {
+			t.Raise(math.Inf(1))
+			return nil //nolint:nilerr // the model is infeasible
+		}
+		switch result := form.search(ctx, t, threads, memory); {
+		case t.Proven():
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case result.OutOfMemory:
+			return tracker.ErrMemoryLimit
+		}
+	}
+	if bound := t.State().Bound; t.Closes(bound, tolerance.Convergence*math.Abs(bound-m.Offset)) {
+		t.Raise(math.Inf(1))
+		return nil
+	}
+	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
+}
+
+func (f *Form) search(ctx context.Context, t *tracker.Tracker, threads int, memory int64) layered.Result {
+	m := f.layout.model
+	objective, offered := f.Objective(matrix.Costs(m), nil), layered.NoSolution
+	cutoff := func() layered.Cost { return objective.Cutoff(t.Level() - m.Offset) }
+	report := func(r layered.Result) layered.Cost {
+		if len(r.Solutions) > 0 && r.Solutions[0].Cost < offered {
+			offered = r.Solutions[0].Cost
+			t.Offer(objective.Values(r.Solutions[0].Values))
+		}
+		t.Raise(objective.Cost(r.Bound) + m.Offset)
+		return cutoff()
+	}
+	options := layered.Options{Effort: layered.Optimize, Cutoff: cutoff(), Threads: threads, Memory: memory, Progress: report}
+	result := layered.NewSolver(&f.Problem).Solve(ctx, &objective.Whole, options)
+	report(result)
+	return result
+}

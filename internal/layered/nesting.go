@@ -1,0 +1,152 @@
+package layered
+
+import (
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/work"
+)
+
+// nesting solves the dolls from the last to the first.
+type nesting struct {
+	current *ascent // nil once the first is solved
+	exact   int     // the number of dolls on the stack that are solved
+	rate    float64 // by which a segment typically raises the bound
+	pace    float64 // the work for each segment, lately
+	spacer  spacer
+	spent   work.Units
+}
+
+func (s *search) newNesting() *nesting {
+	const firstRate = 0.01 // in typical costs
+	// Closer dolls would let a state touch rows beyond its lanes.
+	n := &nesting{exact: 1, spacer: spacer{least: s.span/(lanes-1) + 1}}
+	n.rate = firstRate * s.network.typicalCost() * float64(loss(1)<<s.scale.fraction)
+	n.current = s.newAscent(n.spacer.next(), n.rate)
+	return n
+}
+
+func (s *search) newAscent(spacing int, rate float64) *ascent {
+	const firstStep = 0.5 // of the rise that is expected
+	next := s.dolls.at(0)
+	checkpoint := next.checkpoint - spacing
+	if checkpoint <= spacing/2 {
+		checkpoint = 0
+	}
+	return &ascent{doll: checkpoint, bound: next.bound, step: max(firstStep*rate*float64(next.checkpoint-checkpoint), 1)}
+}
+
+// push puts a doll on the stack, and returns the rate that follows its rise.
+func (s *search) push(a *ascent, rate float64) float64 {
+	const memory = 0.75
+	next := s.dolls.at(0)
+	s.dolls = append(slices.Clip(s.dolls), doll{a.doll, a.bound})
+	return memory*rate + (1-memory)*float64(a.bound-next.bound)/float64(next.checkpoint-a.doll)
+}
+
+// nest goes on with the dolls for so much work.
+func (s *search) nest(n *nesting, budget work.Units) {
+	const paceMemory = 4 // dolls
+	s.dolls = s.dolls[:n.exact]
+	for limit := n.spent + budget; n.current != nil && n.spent < limit && !s.done() && !s.exhausted; {
+		a, before := n.current, n.current.spent
+		s.climb(a, limit-n.spent)
+		if n.spent += a.spent - before; !a.solved {
+			return
+		}
+		pace := float64(a.spent) / float64(s.dolls.at(0).checkpoint-a.doll)
+		n.spacer.learn(pace)
+		n.pace += (pace - n.pace) / min(float64(n.exact), paceMemory)
+		n.rate = s.push(a, n.rate)
+		if n.exact, n.current = len(s.dolls), nil; a.doll > 0 {
+			n.current = s.newAscent(n.spacer.next(), n.rate)
+		}
+	}
+}
+
+// remaining estimates the work of the dolls that are left, from that of the latest ones.
+func (s *search) remaining(n *nesting) float64 {
+	if n.current == nil {
+		return 0
+	}
+	next := s.dolls[n.exact-1].checkpoint
+	return float64(next) * max(n.pace, float64(n.current.spent)/float64(next-n.current.doll))
+}
+
+// sketch gives the dolls that are not yet solved rough bounds, so that a limit finds a good bound, and the beam a good guide.
+func (s *search) sketch(n *nesting, budget work.Units) {
+	if n.current == nil || n.current.doll == 0 {
+		return
+	}
+	spacing, rate := n.spacer.spacing(n.spacer.best()), n.rate
+	each := budget * work.Units(spacing) / work.Units(n.current.doll)
+	for a := n.current; a.doll > 0 && !s.done(); {
+		rate = s.push(a, rate)
+		a = s.newAscent(spacing, rate)
+		s.climb(a, each)
+	}
+}
+
+// spacer spaces the dolls by their measured cost. A doll begins with a free
+// choice of all that came before it, which costs the same however far the next
+// doll is. What follows grows quickly with that distance. The best distance
+// differs tenfold between models, so the neighbours of the best so far are tried now and then.
+type spacer struct {
+	least  int
+	levels []level
+	tried  int // the level of the last doll
+	dolls  int
+}
+
+// level is the record of one distance.
+type level struct {
+	cost float64 // the logarithm of the work for each segment, recent dolls counting most
+}
+
+func (s *spacer) spacing(level int) int {
+	const factor = 1.6
+	return int(math.Ceil(float64(s.least) * math.Pow(factor, float64(level))))
+}
+
+func (s *spacer) best() (best int) {
+	for k := range s.levels {
+		if s.levels[k].cost < s.levels[best].cost {
+			best = k
+		}
+	}
+	return best
+}
+
+// next returns the distance for the next doll, in segments.
+func (s *spacer) next() int {
+	const period = 6 // dolls, of which one goes further and one less far
+	s.tried = s.best()
+	switch {
+	case s.dolls < 2:
+		// The first dolls are short, and cheap at any distance.
+	case s.tried == len(s.levels)-1 || s.dolls%period == 0:
+		s.tried++
+	case s.dolls%period == period/2:
+		s.tried = max(s.tried-1, 0)
+	}
+	s.dolls++
+	return s.spacing(s.tried)
+}
+
+func (s *spacer) learn(workPerSegment float64) {
+	const memory = 0.6
+	cost := math.Log(workPerSegment + 1)
+	if s.tried == len(s.levels) {
+		s.levels = append(s.levels, level{cost})
+		return
+	}
+	// Dolls are harder in some stretches than in others, so what changes for the usual distance changes for all.
+	change := (1 - memory) * (cost - s.levels[s.tried].cost)
+	if s.tried != s.best() {
+		s.levels[s.tried].cost += change
+		return
+	}
+	for k := range s.levels {
+		s.levels[k].cost += change
+	}
+}

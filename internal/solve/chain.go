@@ -1,0 +1,91 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/decisions"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// chainSearch is the chain search, set up for one model in the form that suits it.
+type chainSearch struct {
+	solve func(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error
+	// likely says why it should be fast, or is "".
+	likely  string
+	general bool
+}
+
+// newChainSearch takes a model of integers, its structure, and whether it is a band by other evidence.
+// The error says why the search does not apply.
+func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wasBand func() bool) (chainSearch, error) {
+	var knapsacks chainSearch
+	switch form, err := knapsack.Whole(m, s.Order().Rows); {
+	case errors.Is(err, knapsack.ErrInfeasible):
+		return chainSearch{solve: provenInfeasible, likely: "the rows cannot hold"}, nil
+	case err == nil:
+		knapsacks.solve = func(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
+			return form.Solve(ctx, m, t, threads, memory)
+		}
+		if isBand(s) || wasBand() {
+			knapsacks.likely = "the rows are knapsack rows in a band"
+		}
+		if knapsacks.likely != "" && s.Order().Exact {
+			return knapsacks, nil
+		}
+	}
+
+	layout, err := decisions.Arrange(ctx, m)
+	if err != nil && knapsacks.solve == nil {
+		return chainSearch{}, err
+	}
+	// The search for knapsack rows is several times faster, unless dense rows or choices widen its band.
+	if knapsacks.solve != nil && (err != nil || !layout.Promising() || knapsacks.likely != "" && !layout.Irregular()) {
+		return knapsacks, nil
+	}
+	general := chainSearch{solve: layout.Solve, general: true}
+	if layout.Promising() {
+		general.likely = "the model is " + layout.String()
+	}
+	return general, nil
+}
+
+func provenInfeasible(_ context.Context, t *tracker.Tracker, _ int, _ int64) error {
+	t.Raise(math.Inf(1))
+	return nil
+}
+
+// isBand reports whether the chain search suits the rows, if they are knapsack
+// rows. It is poor where a variable has unrelated weights in many of them.
+func isBand(s *detect.Structure) bool {
+	const mostFill, shortestChain = 2, 3 // the latter in spans
+	m, ordering := s.Model, s.Order()
+	if ordering.Exact && !slices.ContainsFunc(s.Columns, varies) {
+		return true
+	}
+	return ordering.Span <= mostFill*m.NonZeros() && shortestChain*ordering.Span <= len(m.Rows)*len(m.Variables)
+}
+
+func varies(column matrix.Column) bool {
+	return slices.ContainsFunc(column.Coefficients, func(a float64) bool { return a != column.Coefficients[0] && a != -column.Coefficients[0] })
+}
+
+// chain also returns why the search should be fast, or "".
+func (j *job) chain(ctx context.Context) (engine portfolio.Engine, likely string, err error) {
+	search, err := newChainSearch(ctx, j.integral, j.structure, j.wasBand)
+	if err != nil {
+		return engine, "", fmt.Errorf("%w: chain needs rows of bounded integers, but %w", ErrUnsuited, err)
+	}
+	j.narrow = search.general && search.likely != ""
+	return portfolio.Engine{Name: "chain", Model: j.integral, Parallel: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		return search.solve(ctx, t, j.threads(), j.memory)
+	}}, search.likely, nil
+}
