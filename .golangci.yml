@@ -39,6 +39,7 @@ linters:
             - "${config-path}/internal/work/*.go"
             - "${config-path}/internal/presolve/*.go"
             - "${config-path}/internal/skyline/*.go"
+            - "${config-path}/internal/buffer/*.go"
             - "${config-path}/plugin/*.go"
           allow:
             - $gostd
@@ -57,6 +58,7 @@ linters:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/buffer
             - github.com/newel-solver/newel/internal/skyline
             - github.com/newel-solver/newel/internal/work
         decisions:

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -29,10 +28,7 @@ type usage struct{ error }
 func main() { os.Exit(run()) }
 
 func run() int {
-	// A solve is short and its heap small, so the default would collect all the time, on a core that the search needs.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
+	paceCollector()
 	command, err := newRoot().ExecuteContextC(interruptible())
 	if err == nil {
 		return 0

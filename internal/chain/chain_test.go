@@ -11,6 +11,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/work"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
@@ -48,7 +49,7 @@ func randomProblem(r testkit.Random, rows int) (*Problem, *Objective) {
 		if alike {
 			profit = item.Weights[0] / unit * profitUnit
 		}
-		p.Items, o.Profit = append(p.Items, item), append(o.Profit, profit)
+		p.Items, o.Profit = append(p.Items, item), append(o.Profit, Profit(profit))
 	}
 	if r.OneIn(2) {
 		addPatterns(r, p, o, profitUnit)
@@ -66,7 +67,7 @@ func addPatterns(r testkit.Random, p *Problem, o *Objective, unit int64) {
 			}
 		}
 		for members := range 1 << len(p.Shared[side]) {
-			pattern := Pattern{Bonus: int64(r.Between(-25, 25)) * unit}
+			pattern := Pattern{Bonus: Profit(int64(r.Between(-25, 25)) * unit)}
 			for k := range p.Shared[side] {
 				pattern.Taken = append(pattern.Taken, members&(1<<k) != 0)
 			}
@@ -87,7 +88,7 @@ func fits(p *Problem, t int, taken func(i int) bool) bool {
 	return load <= p.Capacity[t]
 }
 
-func bonuses(p *Problem, o *Objective, taken func(i int) bool) (total int64) {
+func bonuses(p *Problem, o *Objective, taken func(i int) bool) (total Profit) {
 	for side, patterns := range o.Patterns {
 		for _, pattern := range patterns {
 			if slices.EqualFunc(p.Shared[side], pattern.Taken, func(i int, wanted bool) bool { return taken(i) == wanted }) {
@@ -99,10 +100,10 @@ func bonuses(p *Problem, o *Objective, taken func(i int) bool) (total int64) {
 }
 
 // optimum is a plain dynamic program over the sets of the items that still matter.
-func optimum(p *Problem, o *Objective) int64 {
+func optimum(p *Problem, o *Objective) Profit {
 	type choice struct {
 		set   *big.Int
-		value int64
+		value Profit
 	}
 	choices := []choice{{new(big.Int), 0}}
 	for t := range p.Capacity {
@@ -133,7 +134,7 @@ func optimum(p *Problem, o *Objective) int64 {
 			choices = append(choices, c)
 		}
 	}
-	most := int64(NoCutoff)
+	most := Profit(NoCutoff)
 	for _, c := range choices {
 		most = max(most, c.value+bonuses(p, o, func(i int) bool { return c.set.Bit(i) == 1 }))
 	}
@@ -141,7 +142,7 @@ func optimum(p *Problem, o *Objective) int64 {
 }
 
 // sound checks what every result must satisfy, however early it ended.
-func sound(t rapid.TB, p *Problem, o *Objective, result Result, cutoff, want int64) {
+func sound(t rapid.TB, p *Problem, o *Objective, result Result, cutoff, want Profit) {
 	t.Helper()
 	if result.Bound < want {
 		t.Fatalf("the bound %d is below the optimum %d", result.Bound, want)
@@ -170,11 +171,13 @@ func TestBothSolversAgreeWithAPlainDynamicProgram(t *testing.T) {
 		r := testkit.Draw(t)
 		p, o := randomProblem(r, r.Between(1, 45))
 		want := optimum(p, o)
-		for _, solver := range []*Solver{NewSolver(p), {problem: p}} {
+		for _, solver := range []*Solver{NewSolver(p), {problem: p, counted: true}} {
 			for effort := Beam; effort <= Optimize; effort++ {
 				options := Options{Effort: effort, Cutoff: NoCutoff, Solutions: r.Between(1, 4), Threads: r.Between(1, 3)}
+				// A small budget takes a proof through its later rounds, on problems that a plain program can check.
+				options.budget = work.Units(1) << r.Between(10, 28)
 				if r.OneIn(2) {
-					options.Cutoff = want - int64(r.Between(-1, 3))*max(want/100*int64(r.IntN(2)), 1)
+					options.Cutoff = want - Profit(r.Between(-1, 3))*max(want/100*Profit(r.IntN(2)), 1)
 				}
 				options.Progress = func(partial Result) { sound(t, p, o, partial, options.Cutoff, want) }
 				result := solver.Solve(context.Background(), o, options)
@@ -191,6 +194,45 @@ func TestBothSolversAgreeWithAPlainDynamicProgram(t *testing.T) {
 	})
 }
 
+// Any set of split items gives a relaxation, and one that is exact where no item has two rows.
+func TestSplitItemsRelaxTheProblem(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		p, o := randomProblem(r, r.Between(1, 45))
+		p.Shared, o.Patterns = [Sides][]int{}, [Sides][]Pattern{}
+		want, split, onlyShort := optimum(p, o), make([]bool, len(p.Items)), r.OneIn(2)
+		for i, item := range p.Items {
+			split[i] = onlyShort && len(item.Weights) == 1 || !onlyShort && r.OneIn(3)
+		}
+		options := Options{Effort: Optimize, Cutoff: NoCutoff, Threads: r.Between(1, 3), budget: work.Units(1) << r.Between(10, 28)}
+		prices := Duals(context.Background(), p, asFloats(o.Profit, 1))
+		s := newSearch(context.Background(), task{p, o, prices, split, r.OneIn(2)}, options.withDefaults())
+		defer s.release()
+		result := s.solve()
+		sound(t, p, o, result, NoCutoff, want)
+		if exact := onlyShort && !s.relaxation.rounded && s.relaxation.units.coarseBits == 0; exact && result.Bound != want {
+			t.Fatalf("the bound is %d, want %d", result.Bound, want)
+		}
+	})
+}
+
+func TestRepackingAllItemsWithAWideBeamFindsTheOptimum(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		p, o := randomProblem(r, r.Between(1, 25))
+		p.Shared, o.Patterns = [Sides][]int{}, [Sides][]Pattern{}
+		want, packing := optimum(p, o), newPacking(p, o.Profit, nil)
+		for _, count := range []int{len(p.Items) / 2, len(p.Items) / 2, len(p.Items)} {
+			before := packing.value
+			packing.repack(context.Background(), r.Perm(len(p.Items))[:count], 1<<20, Options{})
+			sound(t, p, o, Result{Solutions: []Solution{packing.solution()}, Bound: want}, before-1, want)
+		}
+		if packing.value != want {
+			t.Fatalf("got %d, want %d", packing.value, want)
+		}
+	})
+}
+
 func TestLimitsLeaveAValidResult(t *testing.T) {
 	outOfMemory := 0
 	rapid.Check(t, func(t *rapid.T) {
@@ -199,7 +241,7 @@ func TestLimitsLeaveAValidResult(t *testing.T) {
 		want, reports := optimum(p, o), r.Between(0, 12)
 		ctx, cancel := context.WithCancel(context.Background())
 		defer cancel()
-		result := (&Solver{problem: p}).Solve(ctx, o, Options{
+		result := (&Solver{problem: p, counted: true}).Solve(ctx, o, Options{
 			Effort: Optimize, Cutoff: NoCutoff, Memory: 1 << r.Between(10, 18),
 			Progress: func(Result) {
 				if reports--; reports == 0 {
@@ -237,7 +279,7 @@ func classU(t testing.TB, items, duration, capacity int) (*Problem, *Objective) 
 		p.Capacity = append(p.Capacity, int64(capacity))
 	}
 	for _, item := range in.Items {
-		o.Profit = append(o.Profit, int64(item.Profit))
+		o.Profit = append(o.Profit, Profit(item.Profit))
 	}
 	return p, o
 }
@@ -256,12 +298,12 @@ func TestThreadsChangeNoValueAndRunsRepeat(t *testing.T) {
 func TestTheSearchAgreesWithTheSubsetProgramOnALongChain(t *testing.T) {
 	p, o := classU(t, 3000, 25, 100)
 	subsets, options := NewSolver(p), Options{Effort: Optimize, Cutoff: NoCutoff, Threads: 2}
-	if subsets.subsets == nil {
+	if compileSubsets(context.Background(), p) == nil {
 		t.Fatal("the subset program was not chosen")
 	}
 	want := subsets.Solve(context.Background(), o, options).Bound
 	options.Memory = 16 << 20 // so that tables are evicted
-	result := (&Solver{problem: p}).Solve(context.Background(), o, options)
+	result := (&Solver{problem: p, counted: true}).Solve(context.Background(), o, options)
 	if sound(t, p, o, result, NoCutoff, want); result.Solutions[0].Value != want || result.Bound != want {
 		t.Errorf("value %d and bound %d, want %d", result.Solutions[0].Value, result.Bound, want)
 	}

@@ -1,110 +1,198 @@
 package chain
 
-import "math"
+import (
+	"math"
+
+	"github.com/newel-solver/newel/internal/work"
+)
+
+// dolls is what is known of the dolls, by row. Only those of every dollRows-th row are searched.
+type dolls struct {
+	rowOptimum   []value // of the row alone
+	before       []value // the sum of those of the earlier rows
+	bound        []value // on the doll's optimum
+	firstSegment []int   // of the entries that start in the row or later
+
+	next int     // the row of the last doll that is not solved; negative once all are
+	fall float64 // by which a doll's optimum typically lies below its first bound
+}
+
+func newDolls(rowOptima []value, segments []segment) dolls {
+	rows := len(rowOptima)
+	d := dolls{
+		rowOptimum: rowOptima, before: make([]value, rows+1), bound: make([]value, rows+1), firstSegment: make([]int, rows+1),
+		next: (rows - 1) / dollRows * dollRows,
+	}
+	index := len(segments) - 1
+	d.firstSegment[rows] = index
+	for t := rows - 1; t >= 0; t-- {
+		for index > 0 && segments[index-1].first >= t {
+			index--
+		}
+		d.firstSegment[t] = index
+		d.bound[t] = rowOptima[t] + d.bound[t+1]
+	}
+	for t, optimum := range rowOptima {
+		d.before[t+1] = d.before[t] + optimum
+	}
+	return d
+}
+
+// left returns the number of dolls that are not solved.
+func (d *dolls) left() int { return (d.next + dollRows) / dollRows }
 
 // prove solves the dolls from the last to the first.
 //
-// A doll that exceeds its budget of states may take very long, so before it
-// gets a larger one, the rest of the chain gets a rough bound and a wider beam.
-// A limit then finds a good answer ready, at a fraction of the total effort.
+// A doll that exceeds its budget may take very long, so before it gets a larger
+// one, the rest of the chain gets rough bounds and a wider beam. A limit then
+// finds a good answer ready, at a fraction of the total effort.
 func (s *search) prove() {
-	const firstBudget = 4 << 20
-	budget := int64(firstBudget)
-	for u := (len(s.rows) - 1) / dollRows * dollRows; u >= 0 && !s.done(); {
-		if !s.result.OutOfMemory && s.solveDoll(u, budget) {
-			u -= dollRows
-			continue
-		}
-		for v := u - dollRows; v >= 0 && !s.done(); v -= dollRows {
-			s.solveDoll(v, budget/int64(2*u/dollRows))
-		}
-		width := int(min(budget/int64(8*len(s.entries))+1, int64(s.widest)))
-		if !s.done() {
-			s.beam(width)
-		}
-		if s.result.OutOfMemory && width == s.widest {
+	for budget := s.options.budget; !s.solveDolls(budget); budget *= 2 {
+		s.sketchDolls(budget / 2)
+		if widest := s.beamFor(budget / 4); widest && s.result.OutOfMemory {
 			return
 		}
-		budget *= 2
 	}
 }
 
+// solveDolls goes on until a doll exceeds the budget, and reports whether the search is over instead.
+func (s *search) solveDolls(budget work.Units) (over bool) {
+	for s.dolls.next >= 0 && !s.done() {
+		if s.result.OutOfMemory || !s.solveDoll(s.dolls.next, budget) {
+			return s.done()
+		}
+		s.dolls.next -= dollRows
+	}
+	return true
+}
+
+// sketchDolls shares some work among the dolls before the one that is next.
+func (s *search) sketchDolls(total work.Units) {
+	for u := s.dolls.next - dollRows; u >= 0 && !s.done(); u -= dollRows {
+		s.solveDoll(u, total/work.Units(s.dolls.left()))
+	}
+}
+
+// beamFor runs a beam of about so much work, and reports whether memory allows no wider one.
+func (s *search) beamFor(units work.Units) (widest bool) {
+	const workPerState = 2 // with that of storing it, in evaluations
+	width := min(s.statesFor(units/workPerState)/max(s.relaxation.decided, 1)+1, s.widest)
+	if !s.done() {
+		s.beam(width)
+	}
+	return width == s.widest
+}
+
 // solveDoll lowers the bound on doll u until it is the optimum, and then
-// reports true, or until it has evaluated more states than budget.
+// reports true, or until its work exceeds the budget.
 //
 // The states grow exponentially with the distance from the cutoff to the bound,
-// so the cutoff comes down in steps that each about triple the work. Starting
-// from a heuristic solution instead measures ten times slower.
-func (s *search) solveDoll(u int, budget int64) bool {
-	const growth, negligible = 3, 1000
-	join := min(u+dollRows, len(s.rows))
+// so the cutoff comes down in steps. Starting from a heuristic solution instead measures ten times slower.
+func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
+	const (
+		firstFall  = 0.05 // of the row's optimum, for the first doll
+		fallMemory = 8    // dolls
+	)
+	// 1. Its first bound is that of the next doll, and the rows in between.
+	d, start := &s.dolls, s.spent
+	join := min(u+dollRows, len(d.rowOptimum))
 	for t := join - 1; t >= u; t-- {
-		s.tighten(t, s.rowValue[t]+s.suffixValue[t+1])
+		s.tighten(t, d.rowOptimum[t]+d.bound[t+1])
 	}
-	first := pass{row: u, wanted: 1, proving: true, width: int(min(budget/4+1, int64(s.widest)))}
-	known := s.floor(1)
-	if u > 0 {
-		s.rebase(s.firstSegment[u])
-		known = s.reference.value[s.reference.from]
-		first.opening, first.join = s.opening(u), s.firstSegment[join]
-		if len(first.opening) == 0 {
-			s.tighten(u, s.suffixValue[join])
-			return true
-		}
-	} else if s.options.Effort == Improve {
-		first.wanted = s.options.Solutions
+	first, known := s.firstPass(u, join, budget)
+	if u > 0 && len(first.opening) == 0 {
+		s.tighten(u, d.bound[join])
+		return true
 	}
 
-	top, start := s.suffixValue[u], s.visited()
-	if s.loss == 0 {
-		s.loss = math.Abs(float64(s.rowValue[u]))/20 + 1
+	// 2. Passes with ever lower cutoffs, until one finds a solution.
+	firstBound := d.bound[u]
+	if d.fall == 0 {
+		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
-	step, work, solved := s.loss/2, 0.0, true
-	for s.suffixValue[u] > known && solved {
-		p, before := first, s.visited()
-		p.cutoff = max(known, s.suffixValue[u]-int64(step)-1)
+	descent := newDescent(d.fall)
+	for solved = true; solved && d.bound[u] > known; {
+		p, before := first, s.result.States
+		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
 		s.run(&p)
 		s.conclude(&p)
 		if len(p.found) > 0 && !p.dropped {
 			break
 		}
-		solved = !p.dropped && s.visited()-start <= budget || s.suffixValue[u] <= known
-		s.result.OutOfMemory = s.result.OutOfMemory || p.dropped && p.width == s.widest && !s.stopped() && !solved
-
-		now := float64(s.visited()-before) + 1
-		if work > 0 {
-			step *= min(max(math.Log(growth)/math.Log(max(now/work, 1.01)), 0.5), 1.5)
+		solved = !p.dropped && s.spent-start <= budget || d.bound[u] <= known
+		if p.dropped && p.width == s.widest && !solved && !s.stopped() {
+			s.result.OutOfMemory = true
 		}
-		if work = now; work < negligible {
-			step = max(step, s.loss/2)
-		}
+		descent.learn(s.result.States - before)
 	}
-	s.loss += (float64(top-s.suffixValue[u]) - s.loss) / 8
+	d.fall += (float64(firstBound-d.bound[u]) - d.fall) / fallMemory
 	s.report()
 	return solved
 }
 
+// firstPass returns a doll's pass but for its cutoff, and a value that the doll is known to reach or need not exceed.
+func (s *search) firstPass(u, join int, budget work.Units) (p pass, known value) {
+	const leastStatesPerPlace = 4 // that a pass evaluates, for each place of its widest frontier
+	p = pass{row: u, wanted: 1, width: min(s.statesFor(budget)/leastStatesPerPlace+1, s.widest), deadline: s.spent + 2*budget}
+	if u == 0 {
+		if s.options.Effort == Improve {
+			p.wanted = s.options.Solutions
+		}
+		return p, s.cutoff(1)
+	}
+	s.reference.rebase(s.dolls.firstSegment[u])
+	p.opening = s.tables.opening(u)
+	p.join = s.dolls.firstSegment[join]
+	return p, s.reference.total()
+}
+
+// descent chooses the steps of a doll's cutoff so that each about triples the states.
+type descent struct {
+	step, first float64
+	states      float64 // of the last pass
+}
+
+func newDescent(typicalFall float64) descent {
+	first := typicalFall / 2
+	return descent{step: first, first: first}
+}
+
+func (d *descent) learn(states int64) {
+	const (
+		negligible              = 1000 // states, which say nothing of the growth
+		growth                  = 3
+		leastGrowth             = 1.01
+		leastChange, mostChange = 0.5, 1.5
+	)
+	now := float64(states) + 1
+	if d.states > 0 {
+		change := math.Log(growth) / math.Log(max(now/d.states, leastGrowth))
+		d.step *= min(max(change, leastChange), mostChange)
+	}
+	d.states = now
+	if now < negligible {
+		d.step = max(d.step, d.first)
+	}
+}
+
 // conclude keeps the results of a doll's pass.
 func (s *search) conclude(p *pass) {
+	s.memory.forget()
 	if p.row == 0 {
-		s.harvest(p)
-	} else {
-		s.adopt(p)
-		s.tighten(p.row, p.bound)
+		s.keepResults(p)
+		return
 	}
-	s.forget()
+	if len(p.found) > 0 {
+		s.trace(p, p.found[0], s.reference.taken)
+		_, joined := s.segmentAt(p, p.found[0].depth)
+		s.reference.adopt(s.dolls.firstSegment[p.row], joined)
+	}
+	s.tighten(p.row, p.bound)
 }
 
 // tighten records a bound on doll u, and with it one on the whole problem.
-func (s *search) tighten(u int, bound int64) {
-	s.suffixValue[u] = min(s.suffixValue[u], bound)
-	s.result.Bound = min(s.result.Bound, (s.prefixValue[u]+s.suffixValue[u])>>s.up)
-}
-
-// forget drops memos, the farthest first, until they fit a quarter of the memory.
-func (s *search) forget() {
-	for i := len(s.memos) - 1; i >= 0 && s.memoBytes.Load() > s.options.Memory/4; i-- {
-		s.memoBytes.Add(-s.memos[i].bytes())
-		s.memos[i] = memo{}
-	}
+func (s *search) tighten(u int, bound value) {
+	d := &s.dolls
+	d.bound[u] = min(d.bound[u], bound)
+	s.result.Bound = min(s.result.Bound, s.relaxation.units.profit(d.before[u]+d.bound[u]))
 }

@@ -11,166 +11,157 @@ import (
 // Duals returns a price for one unit of each row, close to an optimal dual
 // solution of the LP relaxation. Nothing depends on their accuracy but speed.
 //
-// It follows the central path of
-//
-//	max p·x   subject to   Ax + s = 1,  x + u = 1,  x, s, u ≥ 0
-//
-// (rows scaled to capacity 1) and stops short of the end. Central duals spread
-// over neighbouring rows, which bounds better than a vertex does. The normal
-// equations are banded, so a step is linear in the length of the chain.
+// It follows the central path, and stops short of its end: central duals spread
+// over neighbouring rows, which bounds better than a vertex does.
 func Duals(ctx context.Context, p *Problem, profit []float64) []float64 {
-	const (
-		mostSteps = 40
-		finalGap  = 1e-3 // mean complementarity, for profits of mean size 1
-	)
+	const finalGap = 3e-4 // as a part of the LP's value
 	path := newCentralPath(p, profit)
-	stepWork := 0.0
-	for _, c := range path.columns {
-		stepWork += 4*weightWork + productWork*float64(len(c.a)*min(len(c.a), widestBand))
+	path.follow(ctx, finalGap)
+	return path.prices()
+}
+
+// centralPath is a primal-dual interior-point method for
+//
+//	max p·x   subject to   Ax + s = b,   0 ≤ x ≤ 1,   s ≥ 0,
+//
+// over the items of positive profit. Its duals satisfy Aᵀy + v − z = p, where z
+// belongs to x ≥ 0 and v to x ≤ 1. The start is feasible on both sides, and every step keeps it so.
+type centralPath struct {
+	matrix  lpMatrix
+	items   []int     // of the problem, by column
+	unit    float64   // the mean profit, by which all are divided
+	divisor []float64 // of each row
+
+	profit, x, z, v []float64 // by column
+	s, y            []float64 // by row
+
+	// Space for one step.
+	theta, target, dx, dz, dv []float64
+	ds, dy, diagonal          []float64
+}
+
+func newCentralPath(p *Problem, profit []float64) *centralPath {
+	path := &centralPath{}
+	var columns []Item
+	for i, item := range p.Items {
+		if profit[i] > 0 {
+			columns = append(columns, item)
+			path.items = append(path.items, i)
+			path.unit += profit[i]
+		}
 	}
-	for step := 0; step < mostSteps && path.gap() > finalGap && ctx.Err() == nil; step++ {
-		path.step()
-		work.Spend(ctx, work.Units(stepWork))
+	path.unit /= float64(max(len(columns), 1))
+	path.matrix, path.divisor = newLPMatrix(p.Capacity, columns)
+	for _, vector := range []*[]float64{&path.profit, &path.x, &path.z, &path.v, &path.theta, &path.target, &path.dx, &path.dz, &path.dv} {
+		*vector = make([]float64, len(columns))
 	}
-	prices := make([]float64, len(p.Capacity))
-	for t, y := range path.y {
-		if price := y * path.unit / float64(max(p.Capacity[t], 1)); price >= 0 && !math.IsInf(price, 0) {
+	for _, vector := range []*[]float64{&path.s, &path.y, &path.ds, &path.dy, &path.diagonal} {
+		*vector = make([]float64, len(p.Capacity))
+	}
+
+	// 1. Each item takes so little that even its most crowded row is at most half full.
+	crowding := make([]float64, len(p.Capacity))
+	for j := range path.x {
+		path.x[j] = 1
+	}
+	path.matrix.addProduct(crowding, path.x, 1)
+	for t, capacity := range p.Capacity {
+		path.s[t] = float64(max(capacity, 1)) / path.divisor[t]
+		path.y[t] = 0.5 / path.s[t]
+		crowding[t] /= path.s[t]
+	}
+	for j, item := range columns {
+		worst := 1.0
+		for _, c := range crowding[item.First:item.end()] {
+			if c > worst {
+				worst = c
+			}
+		}
+		path.x[j] = 0.5 / worst
+	}
+	path.matrix.addProduct(path.s, path.x, -1)
+
+	// 2. The duals of the bounds take up the reduced profit.
+	path.matrix.transposedProduct(path.dx, path.y)
+	for j, i := range path.items {
+		path.profit[j] = profit[i] / path.unit
+		reduced := path.profit[j] - path.dx[j]
+		path.v[j] = 1 + max(reduced, 0)
+		path.z[j] = 1 + max(-reduced, 0)
+	}
+	return path
+}
+
+// follow takes steps until the duality gap is this part of the value.
+func (p *centralPath) follow(ctx context.Context, finalGap float64) {
+	const mostSteps = 80
+	for step := 0; step < mostSteps && ctx.Err() == nil; step++ {
+		gap := p.gap()
+		if gap <= finalGap*max(skyline.Dot(p.profit, p.x), 1) || len(p.x) == 0 {
+			return
+		}
+		const reduction = 0.2
+		p.step(reduction * gap / float64(len(p.s)+2*len(p.x)))
+		work.Spend(ctx, p.matrix.stepWork())
+	}
+}
+
+func (p *centralPath) prices() []float64 {
+	prices := make([]float64, len(p.y))
+	for t, y := range p.y {
+		if price := y * p.unit / p.divisor[t]; price >= 0 && !math.IsInf(price, 0) {
 			prices[t] = price
 		}
 	}
 	return prices
 }
 
-type centralPath struct {
-	columns []pathColumn
-	unit    float64   // the mean profit
-	s, y    []float64 // each row's slack and dual
-	normal  *skyline.Matrix
-}
-
-// pathColumn has the duals z of x ≥ 0 and v of x ≤ 1: a·y + v − z = profit.
-type pathColumn struct {
-	first         int
-	a             []float64
-	profit        float64
-	x, z, v       float64
-	theta, target float64
-	dx, dz, dv    float64
-}
-
-func newCentralPath(p *Problem, profit []float64) *centralPath {
-	rows := len(p.Capacity)
-	path := &centralPath{s: make([]float64, rows), y: make([]float64, rows)}
-	total := make([]float64, rows)
-	for i, item := range p.Items {
-		if profit[i] <= 0 {
-			continue
-		}
-		column := pathColumn{first: item.First, a: make([]float64, len(item.Weights)), profit: profit[i]}
-		for k, w := range item.Weights {
-			column.a[k] = float64(w) / float64(max(p.Capacity[item.First+k], 1))
-			total[item.First+k] += column.a[k]
-		}
-		path.unit += profit[i]
-		path.columns = append(path.columns, column)
-	}
-	path.unit /= float64(max(len(path.columns), 1))
-	for t := range rows {
-		path.s[t], path.y[t] = 1, 0.5
-	}
-	// The start is feasible on both sides, and every step keeps it so.
-	for i := range path.columns {
-		c := &path.columns[i]
-		c.profit /= path.unit
-		crowd := 1.0
-		for k := range c.a {
-			crowd = max(crowd, total[c.first+k])
-		}
-		c.x = 0.5 / crowd
-		skyline.AddScaled(path.s[c.first:], c.a, -c.x)
-		reduced := c.profit - skyline.Dot(c.a, path.y[c.first:])
-		c.v, c.z = 1+max(reduced, 0), 1+max(-reduced, 0)
-	}
-	path.normal = newNormalMatrix(rows, path.columns)
-	return path
-}
-
 func (p *centralPath) gap() float64 {
 	sum := skyline.Dot(p.s, p.y)
-	for i := range p.columns {
-		c := &p.columns[i]
-		sum += c.x*c.z + (1-c.x)*c.v
+	for j, x := range p.x {
+		sum += x*p.z[j] + (1-x)*p.v[j]
 	}
-	return sum / float64(max(len(p.s)+2*len(p.columns), 1))
+	return sum
 }
 
-// step takes one damped Newton step towards the point with a fifth of the gap.
-func (p *centralPath) step() {
-	mu := p.gap() / 5
-	dy := make([]float64, len(p.y))
-	p.normal.Reset()
-	for t := range dy {
-		dy[t] = mu/p.y[t] - p.s[t]
-		p.normal.AddDiagonal(t, p.s[t]/p.y[t])
+// step is one damped Newton step towards the point at which every complementary product is mu.
+func (p *centralPath) step(mu float64) {
+	// 1. With 1/θ = z/x + v/(1−x) and τ = μ/x − z − μ/(1−x) + v:
+	//    (AΘAᵀ + S/Y) dy = μ/y − s + AΘτ.
+	for t, y := range p.y {
+		p.dy[t] = mu/y - p.s[t]
+		p.diagonal[t] = p.s[t] / y
 	}
-	for i := range p.columns {
-		c := &p.columns[i]
-		c.theta = 1 / (c.z/c.x + c.v/(1-c.x))
-		c.target = mu/c.x - c.z - mu/(1-c.x) + c.v
-		skyline.AddScaled(dy[c.first:], c.a, c.theta*c.target)
-		c.addTo(p.normal)
+	for j, x := range p.x {
+		p.theta[j] = 1 / (p.z[j]/x + p.v[j]/(1-x))
+		p.target[j] = mu/x - p.z[j] - mu/(1-x) + p.v[j]
+		p.dx[j] = p.theta[j] * p.target[j]
 	}
-	p.normal.Solve(dy)
+	p.matrix.addProduct(p.dy, p.dx, 1)
+	p.matrix.solveNormal(p.theta, p.diagonal, p.dy)
 
-	ds := make([]float64, len(p.s))
+	// 2. dx = Θ(τ − Aᵀdy) and ds = −A dx. The step is as long as keeps all positive.
 	primal, dual := 1.0, 1.0
-	for i := range p.columns {
-		c := &p.columns[i]
-		c.dx = c.theta * (c.target - skyline.Dot(c.a, dy[c.first:]))
-		c.dz = (mu-c.z*c.dx)/c.x - c.z
-		c.dv = (mu+c.v*c.dx)/(1-c.x) - c.v
-		skyline.AddScaled(ds[c.first:], c.a, -c.dx)
-		primal = skyline.Shorten(skyline.Shorten(primal, c.x, c.dx), 1-c.x, -c.dx)
-		dual = skyline.Shorten(skyline.Shorten(dual, c.z, c.dz), c.v, c.dv)
+	p.matrix.transposedProduct(p.dx, p.dy)
+	for j, x := range p.x {
+		dx := p.theta[j] * (p.target[j] - p.dx[j])
+		p.dx[j] = dx
+		p.dz[j] = (mu-p.z[j]*dx)/x - p.z[j]
+		p.dv[j] = (mu+p.v[j]*dx)/(1-x) - p.v[j]
+		primal = skyline.Shorten(skyline.Shorten(primal, x, dx), 1-x, -dx)
+		dual = skyline.Shorten(skyline.Shorten(dual, p.z[j], p.dz[j]), p.v[j], p.dv[j])
 	}
-	for t := range dy {
-		primal, dual = skyline.Shorten(primal, p.s[t], ds[t]), skyline.Shorten(dual, p.y[t], dy[t])
+	clear(p.ds)
+	p.matrix.addProduct(p.ds, p.dx, -1)
+	for t := range p.y {
+		primal = skyline.Shorten(primal, p.s[t], p.ds[t])
+		dual = skyline.Shorten(dual, p.y[t], p.dy[t])
 	}
-	for i := range p.columns {
-		c := &p.columns[i]
-		c.x, c.z, c.v = c.x+primal*c.dx, c.z+dual*c.dz, c.v+dual*c.dv
-	}
-	skyline.AddScaled(p.s, ds, primal)
-	skyline.AddScaled(p.y, dy, dual)
-}
 
-// widestBand limits the cost of a factorization to its square for each row.
-// An item that spans more rows than that enters by a diagonal majorant, which
-// shortens the Newton step but keeps the matrix positive definite.
-const widestBand = 400
-
-func newNormalMatrix(rows int, columns []pathColumn) *skyline.Matrix {
-	first := make([]int, rows)
-	for t := range first {
-		first[t] = t
-	}
-	for i := range columns {
-		if c := &columns[i]; len(c.a) <= widestBand {
-			for t := c.first; t < c.first+len(c.a); t++ {
-				first[t] = min(first[t], c.first)
-			}
-		}
-	}
-	return skyline.New(first)
-}
-
-// addTo adds the column's term theta·aaᵀ to the normal matrix.
-func (c *pathColumn) addTo(normal *skyline.Matrix) {
-	if len(c.a) <= widestBand {
-		normal.AddRun(c.first, c.a, c.theta)
-		return
-	}
-	for k, value := range c.a {
-		normal.AddDiagonal(c.first+k, c.theta*value*value*float64(len(c.a)))
-	}
+	// 3. Take it.
+	skyline.AddScaled(p.x, p.dx, primal)
+	skyline.AddScaled(p.s, p.ds, primal)
+	skyline.AddScaled(p.z, p.dz, dual)
+	skyline.AddScaled(p.v, p.dv, dual)
+	skyline.AddScaled(p.y, p.dy, dual)
 }

@@ -1,85 +1,118 @@
 package chain
 
 import (
-	"context"
 	"math"
+	"slices"
 )
 
-// priceFilter rules out items by their reduced profits: a solution that takes an
+// priceFilter sorts the items out by their reduced profits: a solution that takes an
 // item with a negative one falls short of the LP's bound by at least that much.
 type priceFilter struct {
 	problem *Problem
-	profit  []int64
+	profit  []Profit
 	bound   float64 // rounded up by more than its floating-point error
 	reduced []float64
 }
 
-func newPriceFilter(p *Problem, profit []int64, prices []float64) *priceFilter {
+func newPriceFilter(p *Problem, profit []Profit, prices []float64) *priceFilter {
+	const relativeError = 1e-9
 	f := &priceFilter{problem: p, profit: profit, reduced: make([]float64, len(profit))}
 	for t, capacity := range p.Capacity {
 		f.bound += prices[t] * float64(capacity)
 	}
 	size := f.bound
 	for i, item := range p.Items {
-		f.reduced[i] = float64(profit[i])
+		reduced := float64(profit[i])
 		for k, weight := range item.Weights {
-			f.reduced[i] -= prices[item.First+k] * float64(weight)
+			reduced -= prices[item.First+k] * float64(weight)
 		}
-		f.bound += max(f.reduced[i], 0)
+		f.reduced[i] = reduced
+		f.bound += max(reduced, 0)
 		size += math.Abs(float64(profit[i]))
 	}
-	f.bound += 1e-9 * size
+	f.bound += relativeError * size
 	return f
 }
 
 // above returns the profits with 0 for each item that is in no solution above
 // the cutoff, and the number of weights of the items that are left.
-func (f *priceFilter) above(cutoff int64) (profit []int64, weights int) {
-	profit = make([]int64, len(f.profit))
+func (f *priceFilter) above(cutoff Profit) (profit []Profit, weights int) {
+	profit = make([]Profit, len(f.profit))
 	for i, item := range f.problem.Items {
 		if f.profit[i] > 0 && f.bound+f.reduced[i] > float64(cutoff) {
-			profit[i], weights = f.profit[i], weights+len(item.Weights)
+			profit[i] = f.profit[i]
+			weights += len(item.Weights)
 		}
 	}
 	return profit, weights
 }
 
-// optimize solves a problem without patterns. Whenever the best solution rules
-// out much of what is being searched, the search starts again on the rest.
-func optimize(ctx context.Context, p *Problem, profit []int64, prices []float64, options Options) Result {
-	filter, report := newPriceFilter(p, profit, prices), options.Progress
-	total := Result{Bound: int64(min(filter.bound, MaxMagnitude))}
-	for {
-		kept, weights := filter.above(options.Cutoff)
-		round, restart := context.WithCancel(ctx)
-		states, best := total.States, options.Cutoff
-		var search *search
-		options.Progress = func(r Result) {
-			before := best
-			if len(r.Solutions) > 0 && r.Solutions[0].Value > best {
-				total.Solutions, best = []Solution{r.Solutions[0]}, r.Solutions[0].Value
-			}
-			if options.Rival != nil {
-				best = max(best, options.Rival())
-				search.options.Cutoff = best
-			}
-			if best > before {
-				if _, left := filter.above(best); 3*left < 2*weights {
-					restart()
-				}
-			}
-			total.Bound, total.States, total.OutOfMemory = min(total.Bound, max(r.Bound, best)), states+r.States, r.OutOfMemory
-			if report != nil {
-				report(total)
-			}
+// meanSpan returns the mean number of rows of a solution's items, or 1.
+func (f *priceFilter) meanSpan(s Solution) float64 {
+	rows, items := 1, 1
+	for i, taken := range s.Taken {
+		if taken {
+			rows += len(f.problem.Items[i].Weights)
+			items++
 		}
-		search = newSearch(round, p, &Objective{Profit: kept}, prices, options)
-		options.Progress(search.solve())
-		search.release()
-		finished := round.Err() == nil || ctx.Err() != nil || total.Bound <= best
-		if restart(); finished {
-			return total
-		}
-		options.Cutoff = best
 	}
+	return float64(rows) / float64(items)
+}
+
+// localGap returns what a solution falls short of the LP's bound along one of its items.
+func (f *priceFilter) localGap(s Solution) float64 {
+	return max(f.bound-float64(s.Value), 1) * f.meanSpan(s) / float64(len(f.problem.Capacity))
+}
+
+// poorItems marks the items that lose more than so much. On a long chain the
+// whole gap rules out few items, though no good solution takes one that loses several local gaps.
+func (f *priceFilter) poorItems(loss float64) []bool {
+	poor := make([]bool, len(f.reduced))
+	for i, reduced := range f.reduced {
+		poor[i] = reduced < -loss
+	}
+	return poor
+}
+
+// alikeItems marks the items whose weights are multiples of the commonest one, if that is above 1.
+// They stand in for each other in very many ways, and which room they must leave unused depends only on the others.
+func (f *priceFilter) alikeItems() []bool {
+	items := f.problem.Items
+	count, commonest := map[int64]int{}, int64(0)
+	for _, item := range items {
+		w := item.Weights[0]
+		count[w]++
+		if count[w] > count[commonest] {
+			commonest = w
+		}
+	}
+	// A smaller weight may be as much of a unit, though a little rarer.
+	unit := commonest
+	for w, n := range count {
+		if w > 0 && w < unit && commonest%w == 0 && 2*n >= count[commonest] {
+			unit = w
+		}
+	}
+	alike := make([]bool, len(items))
+	if unit <= 1 {
+		return alike
+	}
+	for i, item := range items {
+		alike[i] = !slices.ContainsFunc(item.Weights, func(w int64) bool { return w%unit != 0 })
+	}
+	return alike
+}
+
+// partOf returns which part of the weights of the items with a profit is those of the marked ones.
+func (f *priceFilter) partOf(marked []bool, profit []Profit) float64 {
+	part, total := 0, 0
+	for i, item := range f.problem.Items {
+		if profit[i] > 0 {
+			total += len(item.Weights)
+		}
+		if profit[i] > 0 && marked[i] {
+			part += len(item.Weights)
+		}
+	}
+	return float64(part) / float64(max(total, 1))
 }

@@ -1,47 +1,65 @@
 package chain
 
-import "math"
+import (
+	"encoding/binary"
+	"math"
+)
 
 // lanes is the number of rows that one vector instruction handles. Windows of
 // rows are padded to a multiple of it, and tables are too.
 const lanes = 8
 
-// noFit is the bound of a child that exceeds a capacity.
-const noFit = math.MinInt32
+func padded(n int) int { return (n + lanes - 1) / lanes * lanes }
 
-// noSuffix marks a row at which the bound may not switch to a doll.
-const noSuffix = 1 << 30
+const (
+	// noFit is the bound of a child that exceeds a capacity.
+	noFit share = math.MinInt32
+	// noSuffix marks a row at which the bound may not switch to a doll.
+	noSuffix share = 1 << 30
+	// largestWindowSum keeps a sum over a window, with one item too many and a suffix, clear of noSuffix.
+	largestWindowSum = 1 << 27
+)
 
-// step holds what the bound of one layer needs, one entry per row of the window.
-// The assembly kernel relies on the order of the fields.
-//
-// A state is one word per row: its sum of shares above loadBits, its load below.
+// step holds what the bound of one layer needs, by lane.
 type step struct {
-	item     []int32 // the word that taking the item adds
-	table    []int32 // where the row's table of the undecided items starts in arena
-	capacity []int32
-	suffix   []int32 // the value of the rows after this one, or noSuffix
-	arena    []int32
-	loadBits uint64
-	span     int // item is zero from here on; a positive multiple of lanes
+	share    []share    // of the layer's entry
+	load     []load     // likewise
+	table    []position // of the entries that are still undecided
+	capacity []load
+	suffix   []share // the value of the window's later rows by their doll, or noSuffix
+	arena    []share
+	span     int // the entry has no lane from here on; a positive multiple of lanes
 }
 
-// expandPortable writes the state with the item into child, and returns for
-// parent and child the minimum over rows u of
+// window is a state's sum of shares and its load, by lane. The loads are in the bytes that start its key.
+type window struct {
+	shares []share
+	loads  []byte
+}
+
+func loadAt(loads []byte, lane int) load {
+	return load(binary.LittleEndian.Uint16(loads[loadBytes*lane:]))
+}
+
+// expandPortable writes the state with the entry into child, and returns for
+// parent and child the minimum over lanes u of
 //
 //	Σ_{t ≤ u} (shares_t + table_t[load_t]) + suffix_u.
-func expandPortable(s *step, parent, child []int32) (skip, take int32) {
+func expandPortable(s *step, parent, child *window) (skip, take share) {
 	skip, take = math.MaxInt32, math.MaxInt32
-	mask, fits := int32(1)<<s.loadBits-1, true
-	var skipSum, takeSum int32
-	for t, add := range s.item {
-		word := parent[t]
-		skipSum += word>>s.loadBits + s.arena[s.table[t]+word&mask]
+	var skipSum, takeSum share
+	fits := true
+	for t, shares := range parent.shares {
+		table, l := s.arena[s.table[t]:], loadAt(parent.loads, t)
+		skipSum += shares + table[l]
 		skip = min(skip, skipSum+s.suffix[t])
-		word += add
-		child[t] = word
-		fits = fits && word&mask <= s.capacity[t]
-		takeSum += word>>s.loadBits + s.arena[s.table[t]+min(word&mask, s.capacity[t])]
+
+		shares += s.share[t]
+		l += s.load[t]
+		child.shares[t] = shares
+		binary.LittleEndian.PutUint16(child.loads[loadBytes*t:], uint16(l))
+		fits = fits && l <= s.capacity[t]
+		takeSum += shares + table[min(l, s.capacity[t])]
 		take = min(take, takeSum+s.suffix[t])
 	}
 	if !fits {
@@ -51,17 +69,10 @@ func expandPortable(s *step, parent, child []int32) (skip, take int32) {
 }
 
 // extendPortable adds one item to a knapsack table that is indexed by load:
-// next[l] = max(table[l], table[l+weight] + share).
-func extendPortable(next, table []int32, weight int, share int32) {
+// next[l] = max(table[l], table[l+weight] + gain).
+func extendPortable(next, table []share, weight load, gain share) {
 	copy(next, table)
-	for l, value := range table[weight:] {
-		next[l] = max(next[l], value+share)
-	}
-}
-
-// packPortable stores the low 16 bits of each word & mask in key, low byte first.
-func packPortable(key []byte, words []int32, mask int32) {
-	for t, word := range words {
-		key[2*t], key[2*t+1] = byte(word&mask), byte(word&mask>>8)
+	for l, rest := range table[weight:] {
+		next[l] = max(next[l], rest+gain)
 	}
 }

@@ -7,37 +7,24 @@ import "golang.org/x/sys/cpu"
 var useAVX2 = cpu.X86.HasAVX2
 
 //go:noescape
-func expandAVX2(s *step, parent, child *int32) (skip, take int32)
+func expandAVX2(s *step, shares *share, loads *byte, childShares *share, childLoads *byte) (skip, take share)
 
 // extendAVX2 needs length − weight ≥ lanes.
 //
 //go:noescape
-func extendAVX2(next, table *int32, length, weight int, share int32)
+func extendAVX2(next, table *share, length, weight int, gain share)
 
-// packAVX2 needs a length that is a positive multiple of lanes.
-//
-//go:noescape
-func packAVX2(key *byte, words *int32, length int, mask int32)
-
-func expand(s *step, parent, child []int32) (skip, take int32) {
+func expand(s *step, parent, child *window) (skip, take share) {
 	if useAVX2 {
-		return expandAVX2(s, &parent[0], &child[0])
+		return expandAVX2(s, &parent.shares[0], &parent.loads[0], &child.shares[0], &child.loads[0])
 	}
 	return expandPortable(s, parent, child)
 }
 
-func extend(next, table []int32, weight int, share int32) {
-	if useAVX2 && len(table)-weight >= lanes {
-		extendAVX2(&next[0], &table[0], len(table), weight, share)
+func extend(next, table []share, weight load, gain share) {
+	if useAVX2 && len(table)-int(weight) >= lanes {
+		extendAVX2(&next[0], &table[0], len(table), int(weight), gain)
 		return
 	}
-	extendPortable(next, table, weight, share)
-}
-
-func pack(key []byte, words []int32, mask int32) {
-	if useAVX2 && len(words) > 0 {
-		packAVX2(&key[0], &words[0], len(words), mask)
-		return
-	}
-	packPortable(key, words, mask)
+	extendPortable(next, table, weight, gain)
 }

@@ -30,58 +30,61 @@ DATA spread<>+0(SB)/8, $0x8080808080808080
 DATA spread<>+8(SB)/8, $0x0706050407060504
 GLOBL spread<>(SB), RODATA|NOPTR, $16
 
-// func expandAVX2(s *step, parent, child *int32) (skip, take int32)
-TEXT ·expandAVX2(SB), NOSPLIT, $0-32
+// func expandAVX2(s *step, shares *share, loads *byte, childShares *share, childLoads *byte) (skip, take share)
+TEXT ·expandAVX2(SB), NOSPLIT, $0-48
 	MOVQ s+0(FP), AX
-	MOVQ parent+8(FP), SI
-	MOVQ child+16(FP), DI
-	MOVQ step_item(AX), R8
-	MOVQ step_item+8(AX), CX
+	MOVQ shares+8(FP), SI
+	MOVQ loads+16(FP), R13
+	MOVQ childShares+24(FP), DI
+	MOVQ childLoads+32(FP), R14
+	MOVQ step_share(AX), R8
+	MOVQ step_share+8(AX), CX
 	MOVQ step_table(AX), R9
 	MOVQ step_capacity(AX), R10
 	MOVQ step_suffix(AX), R11
 	MOVQ step_arena(AX), R12
 	MOVQ step_span(AX), DX
+	MOVQ step_load(AX), AX
 
-	VPBROADCASTD   step_loadBits(AX), Y14
 	VPCMPEQD       Y0, Y0, Y0
-	VPSLLVD        Y14, Y0, Y13 // the complement of the load mask
 	VPSRLD         $29, Y0, Y15
 	VPSRLD         $30, Y0, Y6
-	VPSRLD         $1, Y0, Y12  // least bound of the parent
-	VMOVDQA        Y12, Y11     // least bound of the child
+	VPSRLD         $1, Y0, Y12   // least bound of the parent
+	VMOVDQA        Y12, Y11      // least bound of the child
 	VPXOR          Y10, Y10, Y10 // running sum of the parent
-	VPXOR          Y9, Y9, Y9   // running sum of the child
-	VPXOR          Y8, Y8, Y8   // lanes over capacity
+	VPXOR          Y9, Y9, Y9    // running sum of the child
+	VPXOR          Y8, Y8, Y8    // not zero in lanes over capacity
 	VPXOR          Y5, Y5, Y5
 	VBROADCASTI128 spread<>(SB), Y7
 	XORQ           BX, BX
 
 both:
-	VMOVDQU    (SI)(BX*4), Y0
-	VPANDN     Y0, Y13, Y1
-	VPADDD     (R9)(BX*4), Y1, Y1
+	VMOVDQU    (R13)(BX*2), X0
+	VMOVDQU    (SI)(BX*4), Y14
+	VMOVDQU    (R9)(BX*4), Y13
+	VPMOVZXWD  X0, Y1
+	VPADDD     Y13, Y1, Y1
 	VPCMPEQD   Y2, Y2, Y2
 	VPXOR      Y3, Y3, Y3
 	VPGATHERDD Y2, (R12)(Y1*4), Y3
-	VPSRAVD    Y14, Y0, Y1
-	VPADDD     Y1, Y3, Y3
+	VPADDD     Y14, Y3, Y3
 	PREFIX(Y3, Y10, Y1)
 	VPADDD     (R11)(BX*4), Y3, Y3
 	VPMINSD    Y3, Y12, Y12
 
-	VPADDD     (R8)(BX*4), Y0, Y0
-	VMOVDQU    Y0, (DI)(BX*4)
-	VPANDN     Y0, Y13, Y1
-	VPCMPGTD   (R10)(BX*4), Y1, Y2
-	VPOR       Y2, Y8, Y8
-	VPANDN     Y1, Y2, Y1
-	VPADDD     (R9)(BX*4), Y1, Y1
+	VPADDW     (AX)(BX*2), X0, X0
+	VMOVDQU    X0, (R14)(BX*2)
+	VPADDD     (R8)(BX*4), Y14, Y14
+	VMOVDQU    Y14, (DI)(BX*4)
+	VPMINUW    (R10)(BX*2), X0, X1
+	VPXOR      X0, X1, X2
+	VPOR       X2, X8, X8
+	VPMOVZXWD  X1, Y1
+	VPADDD     Y13, Y1, Y1
 	VPCMPEQD   Y2, Y2, Y2
 	VPXOR      Y4, Y4, Y4
 	VPGATHERDD Y2, (R12)(Y1*4), Y4
-	VPSRAVD    Y14, Y0, Y1
-	VPADDD     Y1, Y4, Y4
+	VPADDD     Y14, Y4, Y4
 	PREFIX(Y4, Y9, Y1)
 	VPADDD     (R11)(BX*4), Y4, Y4
 	VPMINSD    Y4, Y11, Y11
@@ -96,15 +99,16 @@ both:
 	JGE    done
 
 rest:
-	VMOVDQU    (SI)(BX*4), Y0
-	VMOVDQU    Y0, (DI)(BX*4)
-	VPANDN     Y0, Y13, Y1
+	VMOVDQU    (R13)(BX*2), X0
+	VMOVDQU    X0, (R14)(BX*2)
+	VMOVDQU    (SI)(BX*4), Y14
+	VMOVDQU    Y14, (DI)(BX*4)
+	VPMOVZXWD  X0, Y1
 	VPADDD     (R9)(BX*4), Y1, Y1
 	VPCMPEQD   Y2, Y2, Y2
 	VPXOR      Y3, Y3, Y3
 	VPGATHERDD Y2, (R12)(Y1*4), Y3
-	VPSRAVD    Y14, Y0, Y1
-	VPADDD     Y1, Y3, Y3
+	VPADDD     Y14, Y3, Y3
 	PREFIX(Y3, Y10, Y1)
 	VPADDD     (R11)(BX*4), Y3, Y3
 	VPMINSD    Y3, Y12, Y12
@@ -123,12 +127,12 @@ done:
 	MOVL    $0x80000000, CX
 	VPTEST  Y8, Y8
 	CMOVLNE CX, BX
-	MOVL    AX, skip+24(FP)
-	MOVL    BX, take+28(FP)
+	MOVL    AX, skip+40(FP)
+	MOVL    BX, take+44(FP)
 	VZEROUPPER
 	RET
 
-// func extendAVX2(next, table *int32, length, weight int, share int32)
+// func extendAVX2(next, table *share, length, weight int, gain share)
 //
 // Both parts end with one vector that may overlap the one before it.
 TEXT ·extendAVX2(SB), NOSPLIT, $0-36
@@ -136,7 +140,7 @@ TEXT ·extendAVX2(SB), NOSPLIT, $0-36
 	MOVQ         table+8(FP), SI
 	MOVQ         length+16(FP), CX
 	MOVQ         weight+24(FP), DX
-	MOVL         share+32(FP), AX
+	MOVL         gain+32(FP), AX
 	VMOVD        AX, X0
 	VPBROADCASTD X0, Y0
 	LEAQ         (SI)(DX*4), R8
@@ -165,24 +169,4 @@ fits:
 	LEAQ    8(BX), BX
 	JLT     fits
 	VZEROUPPER
-	RET
-
-// func packAVX2(key *byte, words *int32, length int, mask int32)
-TEXT ·packAVX2(SB), NOSPLIT, $0-28
-	MOVQ         key+0(FP), DI
-	MOVQ         words+8(FP), SI
-	MOVQ         length+16(FP), CX
-	MOVL         mask+24(FP), AX
-	VMOVD        AX, X0
-	VPBROADCASTD X0, X0
-	XORQ         BX, BX
-
-loop:
-	VPAND     (SI)(BX*4), X0, X1
-	VPAND     16(SI)(BX*4), X0, X2
-	VPACKUSDW X2, X1, X1
-	VMOVDQU   X1, (DI)(BX*2)
-	ADDQ      $8, BX
-	CMPQ      BX, CX
-	JLT       loop
 	RET

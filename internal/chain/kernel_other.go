@@ -2,12 +2,10 @@
 
 package chain
 
-func expand(s *step, parent, child []int32) (skip, take int32) {
+func expand(s *step, parent, child *window) (skip, take share) {
 	return expandPortable(s, parent, child)
 }
 
-func extend(next, table []int32, weight int, share int32) {
-	extendPortable(next, table, weight, share)
+func extend(next, table []share, weight load, gain share) {
+	extendPortable(next, table, weight, gain)
 }
-
-func pack(key []byte, words []int32, mask int32) { packPortable(key, words, mask) }

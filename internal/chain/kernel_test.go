@@ -2,6 +2,7 @@ package chain
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 	"testing"
 
@@ -12,12 +13,12 @@ import (
 
 // These compare the kernels that this machine uses with the portable ones.
 
-func randomWords(r testkit.Random, n, low, high int) []int32 {
-	words := make([]int32, n)
-	for k := range words {
-		words[k] = int32(r.Between(low, high))
+func random[T ~int32 | ~uint16](r testkit.Random, n, low, high int) []T {
+	numbers := make([]T, n)
+	for k := range numbers {
+		numbers[k] = T(r.Between(low, high))
 	}
-	return words
+	return numbers
 }
 
 func TestExpandKernel(t *testing.T) {
@@ -25,49 +26,48 @@ func TestExpandKernel(t *testing.T) {
 		r := testkit.Draw(t)
 		width := lanes * r.Between(1, 7)
 		s := step{
-			item: make([]int32, width), table: randomWords(r, width, 0, 400), capacity: randomWords(r, width, 90, 100),
-			suffix: randomWords(r, width, -5000, 5000), arena: randomWords(r, 600, 0, 999), loadBits: 8, span: lanes * r.Between(1, width/lanes),
+			share: random[share](r, width, -90, 90), load: random[load](r, width, 0, r.Between(0, 300)),
+			table: random[position](r, width, 0, 400), capacity: random[load](r, width, 900, 1000),
+			suffix: random[share](r, width, -5000, 5000), arena: random[share](r, 1500, 0, 999), span: lanes * r.Between(1, width/lanes),
 		}
-		parent, heaviest := make([]int32, width), r.Between(0, 30)
-		for t := range parent {
-			if parent[t] = int32(r.Between(-900, 900)<<8 | r.Between(0, 85)); t < s.span {
-				s.item[t] = int32(r.Between(-90, 90)<<8 | r.Between(0, heaviest))
-			}
+		clear(s.share[s.span:])
+		clear(s.load[s.span:])
+		parent := &window{shares: random[share](r, width, -900, 900)}
+		for lane := range width {
+			parent.loads = binary.LittleEndian.AppendUint16(parent.loads, uint16(r.Between(0, 850)))
 			if r.OneIn(5) {
-				s.suffix[t] = noSuffix
+				s.suffix[lane] = noSuffix
 			}
 		}
-		child, wantChild := make([]int32, width), make([]int32, width)
+		child := &window{make([]share, width), make([]byte, loadBytes*width)}
+		wantChild := &window{make([]share, width), make([]byte, loadBytes*width)}
 		skip, take := expand(&s, parent, child)
-		if wantSkip, wantTake := expandPortable(&s, parent, wantChild); skip != wantSkip || take != wantTake || !slices.Equal(child, wantChild) {
+		wantSkip, wantTake := expandPortable(&s, parent, wantChild)
+		if skip != wantSkip || take != wantTake || !slices.Equal(child.shares, wantChild.shares) || !bytes.Equal(child.loads, wantChild.loads) {
 			t.Fatalf("bounds %d and %d, want %d and %d, or the children differ", skip, take, wantSkip, wantTake)
 		}
 	})
 }
 
-func TestTableAndKeyKernels(t *testing.T) {
+func TestTableKernel(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
 		n := r.Between(1, 70)
-		table, weight, share := randomWords(r, n, 0, 999), r.IntN(n), int32(r.Between(1, 500))
+		table, weight, gain := random[share](r, n, 0, 999), load(r.IntN(n)), share(r.Between(1, 500))
 		// The guards on both sides show a write out of bounds.
-		got, want := make([]int32, n+2*lanes), make([]int32, n+2*lanes)
-		extend(got[lanes:][:n], table, weight, share)
-		if extendPortable(want[lanes:][:n], table, weight, share); !slices.Equal(got, want) {
+		got, want := make([]share, n+2*lanes), make([]share, n+2*lanes)
+		extend(got[lanes:][:n], table, weight, gain)
+		extendPortable(want[lanes:][:n], table, weight, gain)
+		if !slices.Equal(got, want) {
 			t.Fatalf("table %v, want %v", got, want)
-		}
-		words := randomWords(r, padded(n), -1<<20, 1<<20)
-		key, wantKey := make([]byte, 2*len(words)+1), make([]byte, 2*len(words)+1)
-		pack(key, words, 1<<12-1)
-		if packPortable(wantKey, words, 1<<12-1); !bytes.Equal(key, wantKey) {
-			t.Fatalf("key %v, want %v", key, wantKey)
 		}
 	})
 }
 
 func TestSelectBest(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.Int64Range(0, 9), 2, 40).Draw(t, "values")
+		small := rapid.Map(rapid.IntRange(0, 9), func(n int) value { return value(n) })
+		values := rapid.SliceOfN(small, 2, 40).Draw(t, "values")
 		n := rapid.IntRange(1, len(values)-1).Draw(t, "n")
 		sorted := slices.Sorted(slices.Values(values))
 		slices.Reverse(sorted)

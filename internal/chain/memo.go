@@ -2,8 +2,9 @@ package chain
 
 import (
 	"bytes"
-	"math"
 	"math/bits"
+
+	"github.com/newel-solver/newel/internal/buffer"
 )
 
 // memo is a hash table of the states seen at one checkpoint. Within a pass it
@@ -18,38 +19,39 @@ type memo struct {
 }
 
 type record struct {
-	completion int64 // bound from the passes before the last visit
-	value      int64 // at the last visit
+	completion value // bound from the passes before the last visit
+	value      value // at the last visit
 	pass       int32
 	state      stateID
 }
 
-const unknownCompletion = math.MaxInt64 / 2
-
 func (m *memo) bytes() int64 {
-	const recordBytes = 24
-	return int64(8*len(m.slots) + recordBytes*cap(m.records) + cap(m.keys))
+	const slotBytes, recordBytes = 8, 24
+	return int64(slotBytes*len(m.slots) + recordBytes*cap(m.records) + cap(m.keys))
 }
 
 // reset empties the table, and sizes it for about so many states.
 func (m *memo) reset(states int) {
-	m.slots = resize(m.slots, 2<<bits.Len(uint(states)))
+	m.slots = buffer.Resize(m.slots, 2<<bits.Len(uint(states)))
 	clear(m.slots)
-	m.records, m.keys = m.records[:0], m.keys[:0]
+	m.records = m.records[:0]
+	m.keys = m.keys[:0]
 }
 
 func (m *memo) rehash() {
-	size := max(4*len(m.slots), 64)
+	const growth, leastSize = 4, 64
+	size := max(growth*len(m.slots), leastSize)
 	old := m.slots
-	m.slots = make([]uint64, size)
+	m.slots = buffer.Make[uint64](size, size)
 	for _, slot := range old {
-		if slot != 0 {
-			at := int(slot>>32) & (size - 1)
-			for m.slots[at] != 0 {
-				at = (at + 1) & (size - 1)
-			}
-			m.slots[at] = slot
+		if slot == 0 {
+			continue
 		}
+		at := int(slot>>32) & (size - 1)
+		for m.slots[at] != 0 {
+			at = (at + 1) & (size - 1)
+		}
+		m.slots[at] = slot
 	}
 }
 
@@ -61,14 +63,14 @@ func (m *memo) find(key []byte, hash uint32) *record {
 	mask := len(m.slots) - 1
 	at := int(hash) & mask
 	for ; m.slots[at] != 0; at = (at + 1) & mask {
-		if slot := m.slots[at]; uint32(slot>>32) == hash {
-			if index := int(uint32(slot)) - 1; bytes.Equal(key, m.keys[index*len(key):][:len(key)]) {
-				return &m.records[index]
-			}
+		slot := m.slots[at]
+		index := int(uint32(slot)) - 1
+		if uint32(slot>>32) == hash && bytes.Equal(key, m.keys[index*len(key):][:len(key)]) {
+			return &m.records[index]
 		}
 	}
-	grow(&m.records, 1)[0] = record{completion: unknownCompletion, pass: -1}
-	copy(grow(&m.keys, len(key)), key)
+	buffer.Grow(&m.records, 1)[0] = record{completion: unknownValue, pass: -1}
+	copy(buffer.Grow(&m.keys, len(key)), key)
 	m.slots[at] = uint64(hash)<<32 | uint64(len(m.records))
 	return &m.records[len(m.records)-1]
 }

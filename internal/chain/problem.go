@@ -7,16 +7,52 @@
 // numbers are integers, so a proof rests on no tolerance.
 //
 // Where few items fit at once, a dynamic program over the subsets of the active
-// items does it. Elsewhere a layered search does, pruned by knapsack tables of
-// single rows and by the optima of ever longer suffixes of the chain ("dolls").
-// docs/algorithms.md explains both.
+// items does it. Elsewhere it is Russian doll search (Verfaillie, Lemaître and
+// Schiex, 1996) over a Lagrangian decomposition into single rows. Its terms:
+//
+//   - The shares of an item split its profit among its rows.
+//   - A row's table gives, for each load, the best sum of shares that its undecided items can add.
+//   - An entry is an item that the search decides. Entries go in the order of their first rows.
+//   - A split item is not decided: each of its rows takes its share or leaves it.
+//     That is a relaxation. The entries are then the core of the problem.
+//   - A state is a choice for the entries so far. Its window is the rows that those
+//     may still load, and its key, the loads there, is all that its future depends on.
+//   - A layer decides one entry. A segment is a few layers that are searched depth
+//     first. States are stored, merged and remembered at the checkpoints between segments.
+//   - The doll of row u is the problem on the rows from u on, in which an item that
+//     starts earlier is paid only its shares there. Its optimum bounds that part of
+//     every state's value. Doll 0 is the whole problem, and alone has the patterns.
+//   - The opening of a doll is its own first segments, which decide the items that start before it too.
+//   - A pass searches one doll for a value above a cutoff. A beam is a pass that keeps only its best states.
+//   - The reference is a best solution of the latest doll. It completes each state that leaves room for it.
+//
+// The files, in the order of a solve:
+//
+//	solver.go         which method a call gets
+//	subsets.go        the dynamic program's moves, and subsetrun.go their values
+//	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go
+//	optimize.go       the order of the searches that prove an optimum
+//	filter.go         which items a search can leave out or split
+//	neighbourhood.go  better solutions, from the small problems of restriction.go
+//	search.go         the state of one search, its solutions and its bound
+//	relaxation.go     entries and their loads, and shares.go their shares, in the types of units.go
+//	tables.go         the rows' tables
+//	segments.go       layers, segments and openings
+//	trie.go           the patterns, in the order of decision
+//	dolls.go          one doll after another, and the cutoffs of each
+//	pass.go           one pass, from checkpoint to checkpoint
+//	expand.go         one state through a segment, with the bound of kernel.go
+//	states.go         the lists of states
+//	merge.go          equal states, by the table of memo.go
+//	reference.go      solutions before the end of the chain
+//	threads.go        sharing these steps among threads, and effort.go counting them
 package chain
 
 import (
-	"context"
+	"cmp"
 	"math"
+	"slices"
 
-	"github.com/newel-solver/newel/internal/skyline"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -27,7 +63,12 @@ type Item struct {
 }
 
 // end returns the first row after the item.
-func (it *Item) end() int { return it.First + len(it.Weights) }
+func (it Item) end() int { return it.First + len(it.Weights) }
+
+// varies reports whether the item has different weights.
+func (it Item) varies() bool {
+	return slices.ContainsFunc(it.Weights, func(w int64) bool { return w != it.Weights[0] })
+}
 
 // Sides is the number of item groups that can carry patterns: one for each
 // neighbour of a block in a chain.
@@ -48,22 +89,24 @@ const MaxMagnitude = 1 << 54
 // exactly for the k with Taken[k]. The patterns of one side differ.
 type Pattern struct {
 	Taken []bool
-	Bonus int64
+	Bonus Profit
 }
 
 // Objective is the part of the input that changes between calls.
 type Objective struct {
-	Profit   []int64
+	Profit   []Profit
 	Patterns [Sides][]Pattern
 }
 
-// Solution is a feasible set of items and its value, bonuses included.
+func (o *Objective) hasPatterns() bool { return len(o.Patterns[0])+len(o.Patterns[1]) > 0 }
+
+// Solution is a feasible set of items and its profit, bonuses included.
 type Solution struct {
 	Taken []bool
-	Value int64
+	Value Profit
 }
 
-// NoCutoff is below every value.
+// NoCutoff is below every profit.
 const NoCutoff = math.MinInt64 / 4
 
 // Effort says how hard Solve tries.
@@ -83,97 +126,37 @@ const (
 // Options steer one call of Solve.
 type Options struct {
 	Effort    Effort
-	Cutoff    int64 // only solutions of a greater value are wanted
-	Solutions int   // the most solutions to return; 0 means 1
+	Cutoff    Profit // only solutions of a greater profit are wanted
+	Solutions int    // the most solutions to return; 0 means 1
 	Threads   int
 	Memory    int64 // bytes for tables and states; 0 means 2 GiB
 
 	// Progress, if set, sees each better solution or bound.
 	Progress func(Result)
-	// Rival, if set, returns the value of a solution from elsewhere. Optimize asks after each doll.
-	Rival func() int64
-}
+	// Rival, if set, returns the profit of a solution from elsewhere. Optimize asks after each doll.
+	Rival func() Profit
 
-// Result holds the solutions above the cutoff, best first, and a proven bound.
-// The search was exact if Bound is at most the cutoff or the best value.
-type Result struct {
-	Solutions   []Solution
-	Bound       int64
-	States      int64 // states evaluated
-	OutOfMemory bool  // a proof needs more than Options.Memory
-}
-
-// Solver solves one problem for many objectives, one call at a time.
-type Solver struct {
-	problem *Problem
-	subsets *subsetProgram // nil where the subsets are too many
-	duals   []float64      // LP duals of the last call, for profits of mean size 1
-	age     int            // calls since they were computed
-}
-
-// NewSolver prepares the problem, which must not change afterwards.
-func NewSolver(p *Problem) *Solver {
-	return &Solver{problem: p, subsets: compileSubsets(p)}
-}
-
-// BeamSearch is a heuristic: a beam of the given width, guided by prices from [Duals].
-func BeamSearch(ctx context.Context, p *Problem, objective *Objective, prices []float64, width int) []Solution {
-	search := newSearch(ctx, p, objective, prices, Options{Cutoff: NoCutoff}.withDefaults())
-	defer search.release()
-	if len(search.entries) == 0 {
-		return search.solve().Solutions
-	}
-	search.beam(width)
-	return search.result.Solutions
+	budget work.Units // of the first round; it decides which ways a proof takes, never what it proves
 }
 
 func (o Options) withDefaults() Options {
-	o.Solutions, o.Threads = max(o.Solutions, 1), max(o.Threads, 1)
-	if o.Memory == 0 {
-		o.Memory = 2 << 30
-	}
+	const (
+		defaultMemory = 2 << 30
+		// No doll of the standard benchmark takes a tenth of this.
+		firstBudget = 400 * work.Millisecond
+	)
+	o.Solutions = max(o.Solutions, 1)
+	o.Threads = max(o.Threads, 1)
+	o.Memory = cmp.Or(o.Memory, defaultMemory)
+	o.budget = cmp.Or(o.budget, firstBudget)
 	return o
 }
 
-// Solve maximizes the objective. If ctx ends first, the result is still valid.
-func (s *Solver) Solve(ctx context.Context, objective *Objective, options Options) Result {
-	options = options.withDefaults()
-	if s.subsets != nil {
-		result := s.subsets.solve(objective, options)
-		work.Spend(ctx, work.Units(2*subsetMoveWork*result.States))
-		return result
-	}
-	prices := s.rowPrices(ctx, objective, options.Effort)
-	if options.Effort == Optimize && len(objective.Patterns[0])+len(objective.Patterns[1]) == 0 {
-		return optimize(ctx, s.problem, objective.Profit, prices, options)
-	}
-	search := newSearch(ctx, s.problem, objective, prices, options)
-	defer search.release()
-	return search.solve()
-}
-
-// rowPrices returns LP duals for the objective. A beam makes do with those of a
-// recent call, since computing them costs as much as the beam.
-func (s *Solver) rowPrices(ctx context.Context, objective *Objective, effort Effort) []float64 {
-	const reuses = 8
-	unit := meanSize(objective.Profit)
-	if s.age++; s.duals == nil || effort > Beam || s.age > reuses {
-		profit := make([]float64, len(objective.Profit))
-		for i, p := range objective.Profit {
-			profit[i] = float64(p) / unit
-		}
-		s.duals, s.age = Duals(ctx, s.problem, profit), 0
-	}
-	prices := make([]float64, len(s.duals))
-	skyline.AddScaled(prices, s.duals, unit)
-	return prices
-}
-
-// meanSize returns the mean absolute value, or 1 if that is less.
-func meanSize(values []int64) float64 {
-	sum := 0.0
-	for _, v := range values {
-		sum += math.Abs(float64(v))
-	}
-	return max(sum/float64(max(len(values), 1)), 1)
+// Result holds the solutions above the cutoff, best first, and a proven bound.
+// The search was exact if Bound is at most the cutoff or the best profit.
+type Result struct {
+	Solutions   []Solution
+	Bound       Profit
+	States      int64 // that were evaluated
+	OutOfMemory bool  // a proof needs more than Options.Memory
 }

@@ -1,98 +1,151 @@
 package chain
 
-import "encoding/binary"
+import "github.com/newel-solver/newel/internal/buffer"
 
 // reference is a feasible choice for the segments from some index on: the best
 // solution of the latest doll. A state that leaves room for the rest of it is a
 // solution at once, so a pass need not run to the end of the chain to find one.
 type reference struct {
-	from  int
-	taken []bool  // by entry
-	value []int64 // of the taken entries in each segment and all later ones
+	tables   *tables
+	segments []segment
 
-	// The room that those entries leave in the window of segment roomOf.
-	room     []int64
-	roomOf   int
-	tightest int // the row in which the last state failed, and the next likely will
+	from  int     // segment
+	taken []bool  // by entry; valid from that segment on
+	value []value // of the taken entries in each segment and all later ones
+	// lossFrom[t] is what those entries take from the split items in row t and all later ones: at most 0.
+	// It is nil without split items.
+	lossFrom []value
+
+	// What the entries from segment loadsOf on put into its window, or −1.
+	loadsOf  int
+	loads    []load
+	room     []int64 // by true weights, if loads are rounded
+	tightest int     // the lane in which the last state failed, and the next likely will
+}
+
+func newReference(tb *tables, segments []segment) *reference {
+	r := &reference{
+		tables: tb, segments: segments, from: len(segments) - 1,
+		taken: make([]bool, tb.relaxation.decided), value: make([]value, len(segments)), loadsOf: -1,
+	}
+	if tb.relaxation.splits != nil {
+		r.lossFrom = make([]value, len(tb.relaxation.rows)+1)
+	}
+	return r
 }
 
 // rebase makes the reference start at a segment. Entries that it gains are not taken.
-func (s *search) rebase(index int) {
-	r := &s.reference
+func (r *reference) rebase(index int) {
 	for ; r.from > index; r.from-- {
 		r.value[r.from-1] = r.value[r.from]
-		for _, l := range s.segments[r.from-1].layers {
+		for _, l := range r.segments[r.from-1].layers {
 			r.taken[l.entry] = false
 		}
 	}
-	r.from, r.roomOf = index, -1
+	r.from = index
+	r.changed()
 }
 
-// adopt makes the best solution of a pass the reference.
-func (s *search) adopt(p *pass) {
-	if len(p.found) == 0 {
-		return
-	}
-	r := &s.reference
-	s.trace(p, p.found[0], r.taken)
-	_, joined := s.segmentAt(p, p.found[0].depth)
-	r.from, r.roomOf = s.firstSegment[p.row], -1
-	for index := joined - 1; index >= r.from; index-- {
+// adopt takes up new choices in taken, for the segments from first up to end.
+func (r *reference) adopt(first, end int) {
+	for index := end - 1; index >= first; index-- {
 		r.value[index] = r.value[index+1]
-		for j := range s.segments[index].layers {
-			if l := &s.segments[index].layers[j]; r.taken[l.entry] {
+		for j := range r.segments[index].layers {
+			if l := &r.segments[index].layers[j]; r.taken[l.entry] {
 				r.value[index] += l.profit
 			}
 		}
 	}
+	r.from = first
+	r.changed()
 }
 
-// fitsReference reports whether a state at the start of a segment leaves room
-// for the reference's entries from there on.
-func (s *search) fitsReference(id stateID, index int) bool {
-	r, g := &s.reference, &s.segments[index]
-	if len(g.layers) == 0 {
-		return true
+func (r *reference) changed() {
+	r.loadsOf = -1
+	if r.lossFrom == nil {
+		return
 	}
-	if r.roomOf != index {
-		r.room, r.roomOf = resize(r.room, g.reach-g.first), index
-		for t := range r.room {
-			r.room[t] = int64(g.capacity[t])
-		}
-		if s.rounded {
-			copy(r.room, s.problem.Capacity[g.first:])
-		}
-		for k := g.layers[0].entry; k < len(s.entries) && s.entries[k].First < g.reach; k++ {
-			if !r.taken[k] {
-				continue
-			}
-			e := &s.entries[k]
-			room := r.room[e.First-g.first : min(e.end(), g.reach)-g.first]
-			for t := range room {
-				if s.rounded {
-					room[t] -= e.Weights[t]
-				} else {
-					room[t] -= int64(e.loads[t])
-				}
+	relaxation := r.tables.relaxation
+	loads := make([]load, len(relaxation.rows))
+	for k := r.firstEntry(r.from); k < relaxation.decided; k++ {
+		if e := &relaxation.entries[k]; r.taken[k] {
+			for j, l := range e.loads {
+				loads[e.first+j] += l
 			}
 		}
 	}
-	pool, position := id.split()
-	key := s.pools[pool].keys[position*s.keySize(g):]
-	exceeds := func(t int) bool {
-		if s.rounded {
-			return int64(binary.LittleEndian.Uint64(key[8*t:])) > r.room[t]
-		}
-		return int64(binary.LittleEndian.Uint16(key[2*t:])) > r.room[t]
+	for t := len(loads) - 1; t >= 0; t-- {
+		r.lossFrom[t] = r.lossFrom[t+1] + relaxation.units.fromShare(r.tables.last(t)[loads[t]])
 	}
-	if r.tightest < len(r.room) && exceeds(r.tightest) {
+}
+
+// total returns the value of the reference alone.
+func (r *reference) total() value {
+	if r.lossFrom == nil {
+		return r.value[r.from]
+	}
+	return r.value[r.from] + r.lossFrom[0]
+}
+
+func (r *reference) firstEntry(index int) int {
+	if layers := r.segments[index].layers; len(layers) > 0 {
+		return layers[0].entry
+	}
+	return len(r.taken)
+}
+
+// sumLoads adds up the entries from a segment on, in its window.
+func (r *reference) sumLoads(index int) {
+	relaxation, g := r.tables.relaxation, &r.segments[index]
+	r.loadsOf = index
+	r.loads = buffer.Resize(r.loads, g.reach-g.first)
+	clear(r.loads)
+	r.room = append(r.room[:0], relaxation.problem.Capacity[g.first:g.reach]...)
+	for k := r.firstEntry(index); k < relaxation.decided && relaxation.entries[k].first < g.reach; k++ {
+		if !r.taken[k] {
+			continue
+		}
+		e := &relaxation.entries[k]
+		for t := e.first; t < min(e.end, g.reach); t++ {
+			r.loads[t-g.first] += e.loads[t-e.first]
+			r.room[t-g.first] -= e.weights[t-e.first]
+		}
+	}
+}
+
+// fits reports whether a state at the start of a segment leaves room for the reference's entries from there on.
+func (r *reference) fits(key []byte, index int) bool {
+	if r.loadsOf != index {
+		r.sumLoads(index)
+	}
+	g, rounded := &r.segments[index], r.tables.relaxation.rounded
+	exceeds := func(lane int) bool {
+		if rounded {
+			return weightAt(key, g.width(), lane) > r.room[lane]
+		}
+		return loadAt(key, lane)+r.loads[lane] > g.capacity[lane]
+	}
+	if r.tightest < len(r.loads) && exceeds(r.tightest) {
 		return false
 	}
-	for t := range r.room {
-		if exceeds(t) {
-			r.tightest = t
+	for lane := range r.loads {
+		if exceeds(lane) {
+			r.tightest = lane
 			return false
 		}
 	}
 	return true
+}
+
+// splitLoss returns what a state that fits and the reference take from the split items in the rows that are not finished.
+func (r *reference) splitLoss(key []byte, index int) value {
+	if r.lossFrom == nil {
+		return 0
+	}
+	g := &r.segments[index]
+	loss := r.lossFrom[g.reach]
+	for lane, l := range r.loads {
+		loss += r.tables.relaxation.units.fromShare(r.tables.last(g.first + lane)[loadAt(key, lane)+l])
+	}
+	return loss
 }

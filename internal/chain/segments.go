@@ -3,135 +3,146 @@ package chain
 import (
 	"cmp"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/buffer"
 )
 
 // Sizes that measured best; the search is not sensitive to them.
 const (
-	dollRows     = 8 // rows from one doll to the next
+	dollRows     = 8 // from one doll to the next
 	segmentRows  = 4 // a segment ends at every such row, and so at every doll
 	segmentItems = 8
 )
 
-// segment is a run of layers that is searched depth first. States are stored,
-// merged and remembered only between segments, as one word per row of the next
-// segment's window.
+// segment is a run of layers with one window. A lane is a row's place in the window.
 type segment struct {
-	first, reach int // the window: the rows that decided items may still load
-	lastStart    int // the last row in which one of its items starts
+	first, reach int // the window: from the row first up to the row reach
+	lastStart    int // the last row in which one of its entries starts
 	layers       []layer
-	capacity     []int32
-	suffix       []int32
+	capacity     []load  // by lane
+	suffix       []share // by lane; written by each pass
 }
 
-// layer decides one item.
+// layer decides one entry.
 type layer struct {
-	step
+	step   step
 	entry  int
-	profit int64 // what the doll pays for the item
-	shares int32 // the sum of its shares in the window
-	lane   int   // its first row in the window
+	profit value // what the doll pays for the entry
+	shares share // the sum of its shares in the window
+	lane   int   // its first
 	sides  uint8
-	barred bool // no state of the current frontier can take the item and beat the cutoff
+	barred bool // no state of the current frontier can take the entry and beat the cutoff
 }
 
+// width returns the number of lanes.
 func (g *segment) width() int { return len(g.capacity) }
 
-// layOut cuts the entries into segments. The last segment is empty: a state
-// that reaches it is a solution.
+// layOut cuts the entries into segments. The last segment is empty: a state that reaches it is a solution.
 func (tb *tables) layOut() []segment {
+	r := tb.relaxation
 	var segments []segment
-	stage := make([]int32, len(tb.rows)) // entries decided so far in each row
+	stage := make([]int, len(r.rows)) // the entries decided so far in each row
 	reach := 0
-	for k := 0; k < len(tb.entries); {
-		first, end, lastStart := tb.entries[k].group(), k, 0
-		for end < min(k+segmentItems, len(tb.entries)) && tb.entries[end].group()/segmentRows == first/segmentRows {
-			reach, lastStart = max(reach, tb.entries[end].end()), tb.entries[end].First
+	for k := 0; k < r.decided; {
+		// 1. Its entries and its window.
+		first, lastStart, end := r.entries[k].decisionRow(), 0, k
+		for end < min(k+segmentItems, r.decided) && r.entries[end].decisionRow()/segmentRows == first/segmentRows {
+			reach = max(reach, r.entries[end].end)
+			lastStart = r.entries[end].first
 			end++
 		}
 		if first == 0 {
-			lastStart = min(dollRows, len(tb.rows)) - 1
+			lastStart = min(dollRows, len(r.rows)) - 1
 			reach = max(reach, lastStart+1)
 		}
+
+		// 2. Each layer sees the tables of the entries after its own.
 		g := tb.newSegment(first, reach, lastStart, end-k)
 		for j := range g.layers {
-			e, l := &tb.entries[k], &g.layers[j]
-			tb.place(&g, l, k)
-			l.profit, l.sides = e.profit, e.sides
-			for t := e.First; t < e.end(); t++ {
+			l := tb.place(&g, j, k)
+			l.sides = r.entries[k].sides
+			for t := r.entries[k].first; t < r.entries[k].end; t++ {
 				stage[t]++
 			}
 			for t := first; t < reach; t++ {
-				l.table[t-first] = tb.start[t][stage[t]]
+				l.step.table[t-first] = tb.start[t][stage[t]]
 			}
 			k++
 		}
 		segments = append(segments, g)
 	}
-	return append(segments, segment{first: len(tb.rows), reach: len(tb.rows)})
+	return append(segments, segment{first: len(r.rows), reach: len(r.rows)})
 }
 
 func (tb *tables) newSegment(first, reach, lastStart, layers int) segment {
 	width := padded(reach - first)
-	store := make([]int32, 2*(layers+1)*width)
+	shares, loads, positions := make([]share, (layers+1)*width), make([]load, (layers+1)*width), make([]position, layers*width)
 	g := segment{first: first, reach: reach, lastStart: lastStart, layers: make([]layer, layers)}
-	g.capacity, g.suffix = carve(&store, width), carve(&store, width)
-	copy(g.capacity, tb.capacity[first:reach])
+	g.capacity = buffer.Carve(&loads, width)
+	g.suffix = buffer.Carve(&shares, width)
+	copy(g.capacity, tb.relaxation.capacity[first:reach])
 	for j := range g.layers {
 		g.layers[j].step = step{
-			item: carve(&store, width), table: carve(&store, width),
-			capacity: g.capacity, suffix: g.suffix, arena: tb.arena, loadBits: uint64(tb.loadBits),
+			share: buffer.Carve(&shares, width), load: buffer.Carve(&loads, width), table: buffer.Carve(&positions, width),
+			capacity: g.capacity, suffix: g.suffix, arena: tb.arena,
 		}
 	}
 	return g
 }
 
-// place writes the part of entry k that lies in the window into a layer.
-func (tb *tables) place(g *segment, l *layer, k int) {
-	e := &tb.entries[k]
-	l.entry, l.lane, l.span = k, max(e.First-g.first, 0), padded(e.end()-g.first)
-	for t := g.first + l.lane; t < e.end(); t++ {
-		l.item[t-g.first] = e.shares[t-e.First]<<tb.loadBits | e.loads[t-e.First]
-		l.shares += e.shares[t-e.First]
+// place writes the part of entry k that lies in the window into layer j.
+func (tb *tables) place(g *segment, j, k int) *layer {
+	e, l := &tb.relaxation.entries[k], &g.layers[j]
+	skipped := max(g.first-e.first, 0)
+	l.entry = k
+	l.lane = max(e.first-g.first, 0)
+	l.step.span = padded(e.end - g.first)
+	copy(l.step.share[l.lane:], e.shares[skipped:])
+	copy(l.step.load[l.lane:], e.loads[skipped:])
+	l.shares = sum(e.shares[skipped:])
+	l.profit = e.profit
+	if skipped > 0 {
+		l.profit = tb.relaxation.units.fromShare(l.shares)
 	}
+	return l
 }
 
-// opening returns the first segments of doll u > 0. They decide the items on
-// the rows up to the next doll, in order of urgency, with tables of their own
-// in scratch space. Items that start before u are paid their shares from u on.
+// opening returns the first segments of doll u > 0. They decide the entries on the rows up to the
+// next doll, in order of urgency, with tables of their own in the scratch slots.
 func (tb *tables) opening(u int) []segment {
-	join := min(u+dollRows, len(tb.rows))
-	var items []int
+	r := tb.relaxation
+	type candidate struct {
+		entry   int
+		urgency float64
+	}
+	var candidates []candidate
+	join := min(u+dollRows, len(r.rows))
 	reach := join
 	for t := u; t < join; t++ {
-		for _, k := range tb.rows[t] {
-			if e := &tb.entries[k]; e.First == t || t == u && e.First < u && sum(e.shares[u-e.First:]) > 0 {
-				items = append(items, int(k))
-				reach = max(reach, e.end())
+		for _, k := range r.rows[t] {
+			e := &r.entries[k]
+			// One that starts earlier and earns nothing here is never worth taking.
+			if e.first == t || t == u && sum(e.shares[u-e.first:]) > 0 {
+				candidates = append(candidates, candidate{int(k), e.urgency(u, r.meanProfit)})
+				reach = max(reach, e.end)
+				tb.built += (e.end - t) * tb.size(u)
 			}
 		}
 	}
-	slices.SortStableFunc(items, func(a, b int) int {
-		return cmp.Compare(tb.entries[b].urgency(u, tb.unit), tb.entries[a].urgency(u, tb.unit))
-	})
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.urgency, a.urgency) })
 
-	tb.require(u, reach)
 	var segments []segment
 	var layers []*layer
-	for chunk := range slices.Chunk(items, segmentItems) {
+	for chunk := range slices.Chunk(candidates, segmentItems) {
 		g := tb.newSegment(u, reach, join-1, len(chunk))
-		for j, k := range chunk {
-			l, e := &g.layers[j], &tb.entries[k]
-			tb.place(&g, l, k)
-			if l.profit = e.profit; e.First < u {
-				l.profit = int64(l.shares) << tb.shift
-			}
-			layers = append(layers, l)
-			tb.built += (e.end() - max(e.First, u)) * tb.tableSize(u)
+		for j, c := range chunk {
+			layers = append(layers, tb.place(&g, j, c.entry))
 		}
 		segments = append(segments, g)
 	}
-	tb.crew.run(len(layers) > 2*segmentItems, func(member int) {
-		for lane := member; lane < reach-u; lane += tb.crew.size() {
+	tb.require(u, reach)
+	tb.threads.run(len(layers) > 2*segmentItems, func(member int) {
+		for lane := member; lane < reach-u; lane += tb.threads.size() {
 			tb.buildOpening(u+lane, lane, join, layers)
 		}
 	})
@@ -141,20 +152,24 @@ func (tb *tables) opening(u int) []segment {
 // buildOpening builds row t's tables for the layers of an opening, on top of
 // the table of the entries that start at join or later.
 func (tb *tables) buildOpening(t, lane, join int, layers []*layer) {
-	stage, _ := slices.BinarySearchFunc(tb.rows[t], join, func(k int32, join int) int { return tb.entries[k].First - join })
-	position, free := tb.start[t][stage], int32(tb.scratch+lane*tb.slotSize)
-	for _, l := range slices.Backward(layers) {
-		l.table[lane] = position
-		if share, load := l.item[lane]>>tb.loadBits, l.item[lane]&(1<<tb.loadBits-1); share > 0 {
-			extend(tb.table(t, free), tb.table(t, position), int(load), share)
-			position, free = free, free+int32(tb.tableSize(t))
+	r := tb.relaxation
+	stage, _ := slices.BinarySearchFunc(r.rows[t], join, func(k int32, join int) int { return r.entries[k].first - join })
+	current, free := tb.start[t][stage], position(tb.scratch+lane*tb.slotSize)
+	for j := len(layers) - 1; j >= 0; j-- {
+		s := &layers[j].step
+		s.table[lane] = current
+		// No layer comes before the first, so none needs a table with its entry.
+		if s.share[lane] > 0 && j > 0 {
+			extend(tb.at(t, free), tb.at(t, current), s.load[lane], s.share[lane])
+			current = free
+			free += position(tb.size(t))
 		}
 	}
 }
 
-func sum(shares []int32) (total int32) {
-	for _, share := range shares {
-		total += share
+func sum(shares []share) (total share) {
+	for _, s := range shares {
+		total += s
 	}
 	return total
 }

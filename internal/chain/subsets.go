@@ -1,8 +1,11 @@
 package chain
 
 import (
-	"cmp"
+	"context"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/buffer"
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // The subset program is used while it stays below these sizes. Beyond them the
@@ -10,27 +13,32 @@ import (
 const (
 	mostLiveSubsets  = 1 << 15
 	mostMovesPerItem = 1500
+	mostSharedItems  = 64 // the bits of a pattern
 )
+
+// cell is where the value of a live subset is kept. An entering item at most doubles their number.
+type cell = uint16
+
+const mostCells = 2 * mostLiveSubsets
 
 // subsetProgram is the dynamic program over the feasible subsets of the active
 // items (Caprara, Furini and Malaguti 2013, section 3.3). Which subsets exist
-// does not depend on the profits, so it is compiled once into moves between
-// cells, one cell per live subset. A run touches only the subsets that hold the
-// item which enters or leaves.
+// does not depend on the profits, so it is compiled into moves between cells.
+// A run touches only the subsets that hold the item which enters or leaves.
 type subsetProgram struct {
 	problem *Problem
 	events  []subsetEvent
-	cells   int
-
 	// The left side's items enter first and the right side's never leave, so at
-	// those two moments a cell is a pattern.
-	bit    []uint64
-	cellOf [Sides]map[uint64]int32
-	final  []subset
+	// those two moments each subset is a pattern.
+	patterns [Sides][]patternCell
+	cellOf   [Sides]map[uint64]cell
+	run      *subsetRun
+}
 
-	value []int64
-	trail []int32 // the items that have left, as a list through links
-	links []subsetLink
+// patternCell has bit k of members set if its subset holds a side's k-th item.
+type patternCell struct {
+	members uint64
+	cell    cell
 }
 
 // subsetEvent is an item entering or leaving.
@@ -41,253 +49,273 @@ type subsetEvent struct {
 }
 
 // subsetMove joins the cells of a subset with and without the event's item.
-type subsetMove struct{ with, without uint16 }
+type subsetMove struct{ with, without cell }
 
-type subsetLink struct{ item, previous int32 }
+// subset has its weight in the high half, and in the low the move by which it
+// ends, when the first of its items leaves. In one word it is copied and compared at once.
+type subset uint64
 
-type subset struct {
-	members uint64
-	load    uint32
-	cell    uint16
+const weightShift, withoutShift = 32, 16
+
+func newSubset(weight int64, with, without cell) subset {
+	return subset(weight)<<weightShift | subset(without)<<withoutShift | subset(with)
 }
 
+func (s subset) weight() int64 { return int64(s >> weightShift) }
+func (s subset) with() cell    { return cell(s) }
+func (s subset) without() cell { return cell(s >> withoutShift) }
+
+// subsetGroup is the live subsets whose first item to leave is the same.
+type subsetGroup struct {
+	item    int // −1 for the group of the empty set
+	subsets []subset
+}
+
+// subsetCompiler lists the live subsets, which are closed under removal.
 type subsetCompiler struct {
-	*subsetProgram
-	live     []subset // closed under removal; a subset comes after its own subsets
-	free     []uint16
-	usedBits uint64
-	moves    []subsetMove
-	budget   int
+	problem *Problem
+	emit    func(subsetEvent) // the moves are valid until it returns
+	rank    []int             // of each item, in the order of leaving
+	groups  []subsetGroup     // the last to end comes first
+	live    int
+	cells   int
+	free    []cell
+	made    int // moves of entering items
+	budget  int // for those
+
+	// Space for one event.
+	larger  *[mostCells]cell // by cell: that of the same subset with the entering item
+	fitting []subset
+	moves   []subsetMove
+	unused  [][]subset
 }
 
 // compileSubsets returns nil if the program does not apply or grows too large.
-func compileSubsets(p *Problem) *subsetProgram {
+func compileSubsets(ctx context.Context, p *Problem) *subsetProgram {
+	const chunkEvents = 16 // moves are stored in chunks, which are never copied
 	if !suitsSubsets(p) {
 		return nil
 	}
-	entering, leaving := subsetSchedule(p)
-	c := &subsetCompiler{
-		subsetProgram: &subsetProgram{problem: p, cells: 1, bit: make([]uint64, len(p.Items))},
-		live:          []subset{{}},
-		budget:        4 * mostLiveSubsets,
+	program := &subsetProgram{problem: p}
+	var store []subsetMove
+	patterns, cells := listSubsets(ctx, p, func(event subsetEvent) {
+		if len(store) < len(event.moves) {
+			store = make([]subsetMove, chunkEvents*len(event.moves))
+		}
+		moves := buffer.Carve(&store, len(event.moves))
+		copy(moves, event.moves)
+		program.events = append(program.events, subsetEvent{event.item, event.leaves, moves})
+	})
+	if cells == 0 {
+		return nil
 	}
-	c.cellOf[0] = c.index()
+	program.patterns = patterns
+	for side := range patterns {
+		program.cellOf[side] = make(map[uint64]cell, len(patterns[side]))
+		for _, pattern := range patterns[side] {
+			program.cellOf[side][pattern.members] = pattern.cell
+		}
+	}
+	program.run = newSubsetRun(cells)
+	return program
+}
+
+// listSubsets emits all events. It returns the subsets at both ends and the number of cells, or 0 if it gives up.
+func listSubsets(ctx context.Context, p *Problem, emit func(subsetEvent)) (patterns [Sides][]patternCell, cells int) {
+	const firstBudget = 4 * mostLiveSubsets
+	c := &subsetCompiler{
+		problem: p, emit: emit, groups: []subsetGroup{{-1, []subset{0}}}, live: 1, cells: 1, budget: firstBudget,
+		larger: new([mostCells]cell),
+	}
+	defer func() { work.Spend(ctx, work.Units(subsetMakeWork*c.made)) }()
+	entering, leaving := c.schedule()
+	for _, i := range p.Shared[0] {
+		if !c.enter(i, p.Capacity[0]) {
+			return patterns, 0
+		}
+	}
+	patterns[0] = c.patterns(p.Shared[0])
 	for t, capacity := range p.Capacity {
 		if t > 0 && capacity < p.Capacity[t-1] {
 			c.dropAbove(capacity)
 		}
 		for _, i := range entering[t] {
 			if !c.enter(i, capacity) {
-				return nil
-			}
-			if len(c.events) == len(p.Shared[0]) {
-				c.cellOf[0] = c.index()
+				return patterns, 0
 			}
 		}
-		for _, i := range leaving[t] {
-			c.leave(i)
+		for range leaving[t] {
+			c.leave()
 		}
 	}
-	c.cellOf[1], c.final = c.index(), c.live
-	c.value, c.trail = make([]int64, c.cells), make([]int32, c.cells)
-	return c.subsetProgram
+	patterns[1] = c.patterns(p.Shared[1])
+	return patterns, c.cells
 }
 
-// suitsSubsets requires one load for all rows, and each side's items at its end of the chain.
+// suitsSubsets requires one weight for all rows, and each side's items at its end of the chain.
 func suitsSubsets(p *Problem) bool {
-	if len(p.Capacity) > 0 && slices.Max(p.Capacity) >= 1<<31 {
-		return false
-	}
-	for _, item := range p.Items {
-		if slices.Min(item.Weights) != slices.Max(item.Weights) {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(p.Shared[0], func(i int) bool { return p.Items[i].First > 0 }) &&
-		!slices.ContainsFunc(p.Shared[1], func(i int) bool { return p.Items[i].end() < len(p.Capacity) })
+	const largestCapacity = 1<<31 - 2 // so that a difference of subsets has its sign in the top bit
+	startsLate := func(i int) bool { return p.Items[i].First > 0 }
+	endsEarly := func(i int) bool { return p.Items[i].end() < len(p.Capacity) }
+	return len(p.Capacity) > 0 && slices.Max(p.Capacity) <= largestCapacity && !slices.ContainsFunc(p.Items, Item.varies) &&
+		max(len(p.Shared[0]), len(p.Shared[1])) <= mostSharedItems &&
+		!slices.ContainsFunc(p.Shared[0], startsLate) && !slices.ContainsFunc(p.Shared[1], endsEarly) &&
+		fewestSubsets(p) <= mostCells
 }
 
-// subsetSchedule lists the items that enter before, and leave after, each row.
-func subsetSchedule(p *Problem) (entering, leaving [][]int) {
-	entering, leaving = make([][]int, len(p.Capacity)), make([][]int, len(p.Capacity))
-	left, right := marks(len(p.Items), p.Shared[0]), marks(len(p.Items), p.Shared[1])
-	if len(p.Shared[0]) > 0 {
-		entering[0] = slices.Clone(p.Shared[0])
+// fewestSubsets counts the sets that fit the row with the most items, by weights that are rounded up.
+func fewestSubsets(p *Problem) float64 {
+	const steps = 128 // of the capacity
+	change := make([]int, len(p.Capacity)+1)
+	for _, item := range p.Items {
+		change[item.First]++
+		change[item.end()]--
 	}
+	fullest, most, active := 0, 0, 0
+	for t := range p.Capacity {
+		active += change[t]
+		if active > most {
+			fullest, most = t, active
+		}
+	}
+	unit := p.Capacity[fullest]/steps + 1
+	// count[c] is the number of sets that weigh at most c units.
+	count := slices.Repeat([]float64{1}, int(p.Capacity[fullest]/unit)+1)
+	for _, item := range p.Items {
+		if item.First > fullest || item.end() <= fullest {
+			continue
+		}
+		weight := int((item.Weights[0] + unit - 1) / unit)
+		for c := len(count) - 1; c >= weight; c-- {
+			count[c] += count[c-weight]
+		}
+	}
+	return count[len(count)-1]
+}
+
+// schedule lists the items that enter before, and leave after, each row, but for those of the sides. It also ranks them.
+func (c *subsetCompiler) schedule() (entering, leaving [][]int) {
+	p := c.problem
+	entering, leaving = make([][]int, len(p.Capacity)), make([][]int, len(p.Capacity))
 	for i, item := range p.Items {
-		if !left[i] {
+		if !slices.Contains(p.Shared[0], i) {
 			entering[item.First] = append(entering[item.First], i)
 		}
-		if !right[i] {
+		if !slices.Contains(p.Shared[1], i) {
 			leaving[item.end()-1] = append(leaving[item.end()-1], i)
 		}
+	}
+	c.rank = make([]int, len(p.Items))
+	for rank, i := range append(slices.Concat(leaving...), p.Shared[1]...) {
+		c.rank[i] = rank
 	}
 	return entering, leaving
 }
 
-func marks(size int, members []int) []bool {
-	marked := make([]bool, size)
-	for _, i := range members {
-		marked[i] = true
+// patterns names the live subsets, at a moment when the live items are the shared ones.
+func (c *subsetCompiler) patterns(shared []int) []patternCell {
+	patterns, members := []patternCell{{}}, make([]uint64, c.cells)
+	for _, group := range c.groups[1:] {
+		bit := uint64(1) << slices.Index(shared, group.item)
+		for _, s := range group.subsets {
+			members[s.with()] = members[s.without()] | bit
+			patterns = append(patterns, patternCell{members[s.with()], s.with()})
+		}
 	}
-	return marked
-}
-
-func (c *subsetCompiler) index() map[uint64]int32 {
-	cells := make(map[uint64]int32, len(c.live))
-	for _, s := range c.live {
-		cells[s.members] = int32(s.cell)
-	}
-	return cells
+	return patterns
 }
 
 func (c *subsetCompiler) dropAbove(capacity int64) {
-	c.live = slices.DeleteFunc(c.live, func(s subset) bool {
-		if int64(s.load) > capacity {
-			c.free = append(c.free, s.cell)
-			return true
+	for k := range c.groups {
+		kept := c.groups[k].subsets[:0]
+		for _, s := range c.groups[k].subsets {
+			if s.weight() <= capacity {
+				kept = append(kept, s)
+			} else {
+				c.free = append(c.free, s.with())
+				c.live--
+			}
 		}
-		return false
-	})
-}
-
-// reserve makes room for the moves of one event, in chunks that are never copied.
-func (c *subsetCompiler) reserve() []subsetMove {
-	if cap(c.moves) < len(c.live) {
-		c.moves = make([]subsetMove, 0, 16*len(c.live))
+		c.groups[k].subsets = kept
 	}
-	return c.moves[:len(c.live)]
 }
 
-func (c *subsetCompiler) record(item int, leaves bool, moves []subsetMove) {
-	c.events = append(c.events, subsetEvent{int32(item), leaves, moves})
-	c.moves = moves[len(moves):]
-}
-
+// enter adds item i to each live subset that has room for it. It reports false if they get too many.
 func (c *subsetCompiler) enter(i int, capacity int64) bool {
-	bit := ^c.usedBits & (c.usedBits + 1)
-	if bit == 0 || len(c.live) > mostLiveSubsets {
+	if c.live > mostLiveSubsets {
 		return false
 	}
-	c.usedBits |= bit
-	c.bit[i] = bit
 	weight := c.problem.Items[i].Weights[0]
-	room, moves, count := uint32(capacity-weight), c.reserve(), 0
-	// Copy first and count after: a branch on the load would be mispredicted.
-	c.live = slices.Grow(c.live, len(c.live))
-	added := c.live[len(c.live) : 2*len(c.live)]
-	for _, s := range c.live {
-		added[count] = s
-		count += int(1 - (room-s.load)>>31)
+	own := subsetGroup{item: i}
+	if n := len(c.unused); n > 0 {
+		own.subsets = c.unused[n-1]
+		c.unused = c.unused[:n-1]
 	}
-	for k := range added[:count] {
-		s := &added[k]
-		cell := uint16(c.cells)
-		if n := len(c.free); n > 0 {
-			cell, c.free = c.free[n-1], c.free[:n-1]
-		} else {
-			c.cells++
+	c.moves = c.moves[:0]
+
+	// 1. A subset that ends later now ends with i, and falls back to what it was.
+	place, larger := 0, c.larger
+	for ; place == 0 || place < len(c.groups) && c.rank[c.groups[place].item] > c.rank[i]; place++ {
+		fitting, fresh, moves := c.fit(c.groups[place].subsets, capacity-weight)
+		added := buffer.Grow(&own.subsets, len(fitting))
+		for k, s := range fitting {
+			larger[s.with()] = fresh[k]
+			moves[k] = subsetMove{fresh[k], s.with()}
+			added[k] = newSubset(s.weight()+weight, fresh[k], s.with())
 		}
-		moves[k] = subsetMove{with: cell, without: s.cell}
-		*s = subset{s.members | bit, s.load + uint32(weight), cell}
 	}
-	c.live = c.live[:len(c.live)+count]
-	c.record(i, false, moves[:count])
-	c.budget += mostMovesPerItem - count
-	return c.budget >= 0
+
+	// 2. One that ends earlier does so still. It falls back to a subset with i, which an earlier group has made.
+	for g := place; g < len(c.groups); g++ {
+		fitting, fresh, moves := c.fit(c.groups[g].subsets, capacity-weight)
+		added := buffer.Grow(&c.groups[g].subsets, len(fitting))
+		for k, s := range fitting {
+			larger[s.with()] = fresh[k]
+			moves[k] = subsetMove{fresh[k], s.with()}
+			added[k] = newSubset(s.weight()+weight, fresh[k], larger[s.without()])
+		}
+	}
+	c.groups = slices.Insert(c.groups, place, own)
+	c.emit(subsetEvent{int32(i), false, c.moves})
+	c.live += len(c.moves)
+	c.made += len(c.moves)
+	c.budget += mostMovesPerItem
+	return c.made <= c.budget
 }
 
-func (c *subsetCompiler) leave(i int) {
-	bit, moves, live := c.bit[i], c.reserve()[:0], c.live
-	// Taking the item out keeps the order of the subsets, so one scan finds all partners.
-	kept, partner := 0, 0
-	for _, s := range live {
-		if s.members&bit == 0 {
-			live[kept] = s
-			kept++
-			continue
-		}
-		for live[partner].members != s.members&^bit {
-			partner++
-		}
-		moves = append(moves, subsetMove{with: s.cell, without: live[partner].cell})
-		c.free = append(c.free, s.cell)
+// fit returns the subsets that weigh at most room, and for each a free cell and the place of a move.
+func (c *subsetCompiler) fit(subsets []subset, room int64) (fitting []subset, fresh []cell, moves []subsetMove) {
+	c.fitting = buffer.Resize(c.fitting, len(subsets))
+	count := keepBelow(c.fitting, subsets, newSubset(room+1, 0, 0))
+	for ; len(c.free) < count; c.cells++ {
+		c.free = append(c.free, cell(c.cells))
 	}
-	c.live = live[:kept]
-	c.usedBits &^= bit
-	c.record(i, true, moves)
+	fresh = c.free[len(c.free)-count:]
+	c.free = c.free[:len(c.free)-count]
+	return c.fitting[:count], fresh, buffer.Grow(&c.moves, count)
 }
 
-func (p *subsetProgram) solve(objective *Objective, options Options) Result {
-	value, trail := p.value, p.trail
-	value[0], trail[0] = 0, -1
-	p.links = p.links[:0]
-	left := len(p.problem.Shared[0])
-	states := p.run(p.events[:left], objective.Profit)
-	p.pay(0, objective)
-	states += p.run(p.events[left:], objective.Profit)
-	p.pay(1, objective)
-
-	result := Result{Bound: NoCutoff, States: states}
-	var wanted []subset
-	for _, s := range p.final {
-		result.Bound = max(result.Bound, value[s.cell])
-		if value[s.cell] > options.Cutoff {
-			wanted = append(wanted, s)
-		}
+// keepBelow copies first and counts after, since a branch on the weight would be mispredicted.
+func keepBelow(kept, subsets []subset, limit subset) (count int) {
+	const signShift = 63
+	for _, s := range subsets {
+		kept[count] = s
+		count += int((s - limit) >> signShift)
 	}
-	slices.SortStableFunc(wanted, func(a, b subset) int { return cmp.Compare(value[b.cell], value[a.cell]) })
-	for _, s := range wanted[:min(len(wanted), options.Solutions)] {
-		taken := make([]bool, len(p.problem.Items))
-		for _, i := range p.problem.Shared[1] {
-			taken[i] = s.members&p.bit[i] != 0
-		}
-		for link := trail[s.cell]; link >= 0; link = p.links[link].previous {
-			taken[p.links[link].item] = true
-		}
-		result.Solutions = append(result.Solutions, Solution{taken, value[s.cell]})
-	}
-	return result
+	return count
 }
 
-func (p *subsetProgram) run(events []subsetEvent, profits []int64) (states int64) {
-	value, trail, links := p.value, p.trail, p.links
-	for _, event := range events {
-		if !event.leaves {
-			profit := profits[event.item]
-			for _, m := range event.moves {
-				value[m.with], trail[m.with] = value[m.without]+profit, trail[m.without]
-			}
-			states += int64(len(event.moves))
-			continue
-		}
-		// Winning subsets often share their trail, and can then share the new link.
-		last := int32(-2)
-		for _, m := range event.moves {
-			if value[m.with] > value[m.without] {
-				if trail[m.with] != last {
-					last = trail[m.with]
-					links = append(links, subsetLink{event.item, last})
-				}
-				value[m.without], trail[m.without] = value[m.with], int32(len(links)-1)
-			}
-		}
+// leave ends the last group, which is that of the next item to leave.
+func (c *subsetCompiler) leave() {
+	group := c.groups[len(c.groups)-1]
+	c.groups = c.groups[:len(c.groups)-1]
+	c.moves = buffer.Resize(c.moves, len(group.subsets))
+	moves, freed := c.moves, buffer.Grow(&c.free, len(group.subsets))
+	for k, s := range group.subsets {
+		moves[k] = subsetMove{s.with(), s.without()}
+		freed[k] = s.with()
 	}
-	p.links = links
-	return states
-}
-
-// pay adds the bonuses of one side to the cells that are its patterns.
-func (p *subsetProgram) pay(side int, objective *Objective) {
-	for _, pattern := range objective.Patterns[side] {
-		members := uint64(0)
-		for k, i := range p.problem.Shared[side] {
-			if pattern.Taken[k] {
-				members |= p.bit[i]
-			}
-		}
-		if cell, feasible := p.cellOf[side][members]; feasible {
-			p.value[cell] += pattern.Bonus
-		}
-	}
+	c.live -= len(moves)
+	c.unused = append(c.unused, group.subsets[:0])
+	c.emit(subsetEvent{int32(group.item), true, moves})
 }

@@ -1,19 +1,25 @@
 package chain
 
+// trieIndex numbers the nodes of a trie.
+type trieIndex = int32
+
 // unmatched is the node of a state that can match no further pattern.
-const unmatched = 0
+const unmatched trieIndex = 0
+
+// The two branches of a node.
+const skipping, taking = 0, 1
 
 // trie holds one side's patterns in order of decision.
 type trie struct {
 	nodes []trieNode
-	root  int32
-	paid  int64 // the bonus of the pattern on no items, which every solution matches
+	root  trieIndex
+	paid  value // the bonus of the pattern on no items, which every solution matches
 }
 
 type trieNode struct {
-	next [2]int32 // after skipping and after taking
-	paid [2]int64 // the bonus that this decision completes
-	hope int64    // the best bonus still to come; a state can always hope for 0
+	next      [2]trieIndex // by branch
+	paid      [2]value     // the bonus of the pattern that the branch completes
+	bestBonus value        // that is still to come; at least 0, for matching none
 }
 
 func newTrie(r *relaxation, side int, patterns []Pattern) trie {
@@ -21,39 +27,49 @@ func newTrie(r *relaxation, side int, patterns []Pattern) trie {
 	if len(patterns) == 0 {
 		return t
 	}
-	position := make(map[int]int, len(r.problem.Shared[side]))
-	for k, i := range r.problem.Shared[side] {
-		position[i] = k
-	}
-	var order []int
-	for k := range r.entries {
-		if r.entries[k].sides&(1<<side) != 0 {
-			order = append(order, position[r.entries[k].index])
-		}
-	}
+	order := sharedInOrder(r, side)
 	if len(order) == 0 {
-		t.paid = patterns[0].Bonus << r.up
+		t.paid = r.units.value(patterns[0].Bonus)
 		return t
 	}
-	t.root, t.nodes = 1, append(t.nodes, trieNode{})
+	t.root = t.addNode()
 	for _, pattern := range patterns {
-		node, bonus := t.root, pattern.Bonus<<r.up
+		node, bonus := t.root, r.units.value(pattern.Bonus)
 		for depth, k := range order {
-			branch := 0
+			branch := skipping
 			if pattern.Taken[k] {
-				branch = 1
+				branch = taking
 			}
-			t.nodes[node].hope = max(t.nodes[node].hope, bonus)
+			t.nodes[node].bestBonus = max(t.nodes[node].bestBonus, bonus)
 			if depth == len(order)-1 {
 				t.nodes[node].paid[branch] = bonus
 				break
 			}
 			if t.nodes[node].next[branch] == unmatched {
-				t.nodes[node].next[branch] = int32(len(t.nodes))
-				t.nodes = append(t.nodes, trieNode{})
+				child := t.addNode()
+				t.nodes[node].next[branch] = child
 			}
 			node = t.nodes[node].next[branch]
 		}
 	}
 	return t
+}
+
+func (t *trie) addNode() trieIndex {
+	t.nodes = append(t.nodes, trieNode{})
+	return trieIndex(len(t.nodes) - 1)
+}
+
+// sharedInOrder returns the places of a side's items in its patterns, in order of decision.
+func sharedInOrder(r *relaxation, side int) (order []int) {
+	place := make(map[int]int, len(r.problem.Shared[side]))
+	for k, i := range r.problem.Shared[side] {
+		place[i] = k
+	}
+	for k := range r.entries {
+		if e := &r.entries[k]; e.sides&(1<<side) != 0 {
+			order = append(order, place[e.index])
+		}
+	}
+	return order
 }

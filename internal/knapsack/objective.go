@@ -85,7 +85,7 @@ func (f *Form) project(side int, values []bool) (taken []bool, possible bool) {
 }
 
 // scale chooses the unit. Inexact profits are rounded up, so bounds stay valid.
-func (o *Objective) scale(profits []float64) []int64 {
+func (o *Objective) scale(profits []float64) []chain.Profit {
 	total := 0.0
 	for _, profit := range profits {
 		total += math.Abs(profit)
@@ -94,19 +94,19 @@ func (o *Objective) scale(profits []float64) []int64 {
 	if o.unit = matrix.Step(profits); o.unit == 0 || total/o.unit > chain.MaxMagnitude/2 {
 		o.unit, round = math.Ldexp(1, math.Ilogb(max(total, 1e-100))-51), math.Ceil
 	}
-	whole := make([]int64, len(profits))
+	whole := make([]chain.Profit, len(profits))
 	for i, profit := range profits {
-		whole[i] = int64(round(profit / o.unit))
+		whole[i] = chain.Profit(round(profit / o.unit))
 	}
 	return whole
 }
 
 // Cost returns a lower bound on the cost of the solutions with at most this profit.
-func (o *Objective) Cost(profit int64) float64 { return o.constant - o.unit*float64(profit) }
+func (o *Objective) Cost(profit chain.Profit) float64 { return o.constant - o.unit*float64(profit) }
 
 // Cutoff returns the greatest profit whose Cost is at least cost.
-func (o *Objective) Cutoff(cost float64) int64 {
-	return int64(min(max(math.Floor((o.constant-cost)/o.unit), chain.NoCutoff), chain.MaxMagnitude))
+func (o *Objective) Cutoff(cost float64) chain.Profit {
+	return chain.Profit(min(max(math.Floor((o.constant-cost)/o.unit), chain.NoCutoff), chain.MaxMagnitude))
 }
 
 // Values returns the model's variables for a choice of items.

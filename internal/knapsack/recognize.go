@@ -234,6 +234,9 @@ func (f *Form) makeItems(m *model.Model, spans []span) error {
 		}
 	}
 	p := &f.Problem
+	p.Items = make([]chain.Item, 0, len(spans))
+	f.parts = make([]part, 0, len(spans))
+	f.firstItem = make([]int, 0, len(spans)+1)
 	if len(p.Capacity) == 0 {
 		p.Capacity = []int64{0}
 	}

@@ -60,7 +60,7 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) chain.Result {
 	objective := f.Objective(matrix.Costs(m), [chain.Sides][]Pattern{})
 	t.Offer(objective.Values(make([]bool, len(f.parts))))
-	offered := int64(chain.NoCutoff)
+	offered := chain.Profit(chain.NoCutoff)
 	report := func(r chain.Result) {
 		if len(r.Solutions) > 0 && r.Solutions[0].Value > offered {
 			offered = r.Solutions[0].Value
@@ -68,7 +68,7 @@ func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, t
 		}
 		t.Raise(objective.Cost(r.Bound) + m.Offset)
 	}
-	rival := func() int64 { return objective.Cutoff(t.State().Objective - m.Offset) }
+	rival := func() chain.Profit { return objective.Cutoff(t.State().Objective - m.Offset) }
 	options := chain.Options{Effort: chain.Optimize, Cutoff: rival(), Threads: threads, Memory: memory, Progress: report, Rival: rival}
 	result := chain.NewSolver(&f.Problem).Solve(ctx, &objective.Objective, options)
 	report(result)

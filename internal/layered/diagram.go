@@ -3,6 +3,8 @@ package layered
 import (
 	"math"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/buffer"
 )
 
 // node numbers the nodes of one layer. The first and the last layer have only node 0.
@@ -142,7 +144,7 @@ func (s *successors) collect(before, coefficients []int64, w *window) {
 		s.activities = slices.Compact(s.activities)
 		return
 	}
-	s.nodeOf = resized(s.nodeOf, int(size))
+	s.nodeOf = buffer.Resize(s.nodeOf, int(size))
 	clear(s.nodeOf)
 	for _, a := range coefficients {
 		from, to := w.within(before, a)
@@ -150,7 +152,7 @@ func (s *successors) collect(before, coefficients []int64, w *window) {
 			s.nodeOf[w.canonical(activity+a)-w.least] = 1
 		}
 	}
-	s.activities = resized(s.activities, len(s.nodeOf))
+	s.activities = buffer.Resize(s.activities, len(s.nodeOf))
 	count := 0
 	for place, reached := range s.nodeOf {
 		s.activities[count], s.nodeOf[place] = w.least+int64(place), node(count)

@@ -1,6 +1,6 @@
 package layered
 
-import "slices"
+import "github.com/newel-solver/newel/internal/buffer"
 
 // lanes is the number of dolls ahead that bound a state.
 const lanes = 6
@@ -24,7 +24,8 @@ type pool struct {
 func (p *pool) reset() { p.states, p.keys = p.states[:0], p.keys[:0] }
 
 func (p *pool) add(s *state, key []uint64) {
-	p.states, p.keys = append(doubled(p.states, 1), *s), append(doubled(p.keys, len(key)), key...)
+	buffer.Grow(&p.states, 1)[0] = *s
+	copy(buffer.Grow(&p.keys, len(key)), key)
 }
 
 // move is a stage as one pass sees it: only the rows of its doll.
@@ -63,11 +64,9 @@ type expander struct {
 func (e *expander) begin(arena []arc, moves []move, words int, cutoff loss) {
 	e.arena, e.moves, e.words, e.cutoff, e.leastPruned, e.steps = arena, moves, words, cutoff, infinite, 0
 	last := &moves[len(moves)-1]
-	e.path, e.keys, e.tails = resized(e.path, len(moves)), resized(e.keys, len(moves)*words), resized(e.tails, last.earlierSteps+len(last.steps))
+	e.path, e.keys, e.tails = buffer.Resize(e.path, len(moves)), buffer.Resize(e.keys, len(moves)*words), buffer.Resize(e.tails, last.earlierSteps+len(last.steps))
 	e.out.reset()
 }
-
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // descend tries each value of one move, and goes on with those that stay below the cutoff.
 func (e *expander) descend(depth int, parent *state, key []uint64) {

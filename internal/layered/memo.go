@@ -3,6 +3,8 @@ package layered
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/buffer"
 )
 
 // memo is a hash table of the keys seen at one checkpoint. Within a pass it
@@ -31,7 +33,7 @@ func (m *memo) bytes() int64 {
 // reset empties the table, and sizes it for about so many keys.
 func (m *memo) reset(keys int) {
 	size := 4 << bits.Len(uint(keys))
-	m.slots = slices.Grow(m.slots[:0], size)[:size]
+	m.slots = buffer.Resize(m.slots, size)
 	clear(m.slots)
 	m.records, m.keys = m.records[:0], m.keys[:0]
 }
@@ -78,7 +80,8 @@ func (m *memo) find(key []uint64, hash uint32) *record {
 	if r != nil {
 		return r
 	}
-	m.records, m.keys = append(doubled(m.records, 1), record{pass: -1}), append(doubled(m.keys, len(key)), key...)
+	buffer.Grow(&m.records, 1)[0] = record{pass: -1}
+	copy(buffer.Grow(&m.keys, len(key)), key)
 	m.slots[at] = uint64(hash)<<32 | uint64(len(m.records))
 	return &m.records[len(m.records)-1]
 }
@@ -86,7 +89,8 @@ func (m *memo) find(key []uint64, hash uint32) *record {
 func (m *memo) rehash() {
 	const growth, leastSize = 4, 32
 	old := m.slots
-	m.slots = make([]uint64, max(growth*len(old), leastSize))
+	size := max(growth*len(old), leastSize)
+	m.slots = buffer.Make[uint64](size, size)
 	mask := len(m.slots) - 1
 	for _, slot := range old {
 		if slot == 0 {
@@ -98,12 +102,4 @@ func (m *memo) rehash() {
 		}
 		m.slots[at] = slot
 	}
-}
-
-// doubled makes room for n more elements. Append alone would copy a large slice five times as often.
-func doubled[T any](s []T, n int) []T {
-	if len(s)+n <= cap(s) {
-		return s
-	}
-	return append(make([]T, 0, 2*(len(s)+n)), s...)
 }

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/buffer"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -212,7 +213,7 @@ func newNetwork(p *Problem, rows *rowSet, objective *Objective) *network {
 			l.first, n.arcs = n.arcs, n.arcs+len(l.layer.next)
 		}
 	}
-	rows.arena = resized(rows.arena, n.arcs)
+	rows.arena = buffer.Resize(rows.arena, n.arcs)
 	n.arena = rows.arena
 	n.placeFields()
 	n.cutSegments()

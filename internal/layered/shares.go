@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/buffer"
 )
 
 // loss is in the search's own unit, a binary fraction of the caller's, so that even a cost of 1 can be shared finely.
@@ -183,7 +185,7 @@ func (n *network) computeLosses(fraction uint) (s scale, feasible bool) {
 		rest = append(rest[:0], 0)
 		for k := len(c.links) - 1; k >= 0; k-- {
 			l := c.links[k]
-			earlier = resized(earlier, l.layer.nodes())
+			earlier = buffer.Resize(earlier, l.layer.nodes())
 			l.computeLosses(n.arena[l.first:][:len(l.layer.next)], append(rest, ruledOut), earlier, fraction)
 			rest, earlier = earlier, rest
 		}

@@ -74,6 +74,8 @@ func FormatOf(path string) Format {
 }
 
 var (
+	// The others can look through the whole head, which takes a tenth of a small solve.
+	plainTKP    = regexp.MustCompile(`\A\s*\d+[ \t\r]*\n\s*\d+[ \t\r]*\n\s*(\d+[ \t]+){3}\d+[ \t\r]*\n`)
 	mpsStart    = regexp.MustCompile(`(?im)^[ \t]*ROWS\s*\n(\*.*\n|\s)*[NLGE][ \t]`)
 	numberStart = regexp.MustCompile(`\A\s*-?\d`)
 	lpStart     = regexp.MustCompile(`(?im)^[ \t]*(m(in|ax)(imi[sz]e|imum)?(\s|:|$)|\\)`)
@@ -82,6 +84,8 @@ var (
 
 func recognize(head string) Format {
 	switch {
+	case plainTKP.MatchString(head):
+		return TKP
 	case mpsStart.MatchString(head):
 		return MPS
 	case lpStart.MatchString(head) && !tkpStart.MatchString(head):

@@ -41,6 +41,16 @@ func (m *Matrix) Reset() { clear(m.entries) }
 // AddDiagonal adds to one entry of the diagonal.
 func (m *Matrix) AddDiagonal(t int, value float64) { m.rows[t][len(m.rows[t])-1] += value }
 
+// AddEdge adds weight·(eₛ − eₜ)(eₛ − eₜ)ᵀ for s < t. A t beyond the last row stands for eₜ = 0.
+func (m *Matrix) AddEdge(s, t int, weight float64) {
+	m.AddDiagonal(s, weight)
+	if t < len(m.rows) {
+		row := m.rows[t]
+		row[len(row)-1] += weight
+		row[len(row)-1-t+s] -= weight
+	}
+}
+
 // AddRun adds theta·aaᵀ, where a has the rows from first on.
 func (m *Matrix) AddRun(first int, a []float64, theta float64) {
 	for k, value := range a {

@@ -102,7 +102,7 @@ func Solve(ctx context.Context, form *knapsack.Form, m *model.Model, t *tracker.
 		s.best = max(float64(objective.Cutoff(t.Level()-m.Offset)), 0)
 	}
 	s.raise = func(profit float64) {
-		t.Raise(objective.Cost(int64(math.Floor(min(profit+s.noise(), chain.MaxMagnitude)))) + m.Offset)
+		t.Raise(objective.Cost(chain.Profit(math.Floor(min(profit+s.noise(), chain.MaxMagnitude)))) + m.Offset)
 	}
 	t.Count(func(stats *tracker.Stats) { stats.Nodes = 1 })
 	s.offer(make([]bool, len(s.items)))

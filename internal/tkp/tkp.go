@@ -87,9 +87,11 @@ const MaxNonZeros = 1 << 28
 
 // Model returns the integer program: a binary for each item, a row for each clique.
 func (in *Instance) Model() (*model.Model, error) {
-	nonZeros := 0
+	rows, nonZeros := 0, 0
 	for clique := range in.Cliques {
-		if nonZeros += len(clique); nonZeros > MaxNonZeros {
+		rows++
+		nonZeros += len(clique)
+		if nonZeros > MaxNonZeros {
 			return nil, fmt.Errorf("so many items overlap that the model has more than the limit of %d coefficients", MaxNonZeros)
 		}
 	}
@@ -97,13 +99,17 @@ func (in *Instance) Model() (*model.Model, error) {
 	for j, item := range in.Items {
 		m.Variables[j] = model.Variable{Cost: item.Profit, Upper: 1, Integer: true}
 	}
+	m.Rows = slices.Grow(m.Rows, rows)
+	variables, weights := make([]int, 0, nonZeros), make([]float64, 0, nonZeros)
 	for clique := range in.Cliques {
-		clique = slices.DeleteFunc(slices.Clone(clique), func(j int) bool { return in.Items[j].Weight == 0 })
-		weights := make([]float64, len(clique))
-		for k, j := range clique {
-			weights[k] = in.Items[j].Weight
+		first := len(variables)
+		for _, j := range clique {
+			if weight := in.Items[j].Weight; weight != 0 {
+				variables = append(variables, j)
+				weights = append(weights, weight)
+			}
 		}
-		m.Rows = append(m.Rows, model.Row{Lower: math.Inf(-1), Upper: in.Capacity, Variables: clique, Coefficients: weights})
+		m.Rows = append(m.Rows, model.Row{Lower: math.Inf(-1), Upper: in.Capacity, Variables: slices.Clip(variables[first:]), Coefficients: slices.Clip(weights[first:])})
 	}
 	return m, nil
 }

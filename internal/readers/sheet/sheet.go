@@ -200,9 +200,9 @@ func (s *Sheet) TimeLabel(time int64) string {
 
 // FromInstance labels the items of an instance with their own times.
 func FromInstance(in *tkp.Instance) *Sheet {
-	s := &Sheet{Instance: in}
-	for _, item := range in.Items {
-		s.Labels = append(s.Labels, Label{Start: strconv.FormatInt(item.Start, 10), End: strconv.FormatInt(item.End, 10)})
+	s := &Sheet{Instance: in, Labels: make([]Label, len(in.Items))}
+	for i, item := range in.Items {
+		s.Labels[i] = Label{Start: strconv.FormatInt(item.Start, 10), End: strconv.FormatInt(item.End, 10)}
 	}
 	return s
 }

@@ -25,7 +25,7 @@ func (r *reader) next() bool {
 	for r.Next() {
 		line, _, _ := bytes.Cut(r.Bytes(), []byte("#"))
 		if r.fields = text.Fields(r.fields, line); len(r.fields) > 0 {
-			return !bytes.Contains(bytes.ToUpper(line), []byte("STANCE FEATURES"))
+			return !bytes.ContainsAny(line, "Ff") || !bytes.Contains(bytes.ToUpper(line), []byte("STANCE FEATURES"))
 		}
 	}
 	return false
@@ -38,7 +38,10 @@ func (r *reader) endsEarly(format string, arguments ...any) error {
 	return r.Errorf(format, arguments...)
 }
 
-// Read reads an instance. It allocates for the items it finds, not for those that the file claims.
+// trustedCount is the most items for which room is made before they are found.
+const trustedCount = 1 << 14
+
+// Read reads an instance.
 func Read(lines *text.Lines) (*tkp.Instance, error) {
 	r := &reader{Lines: lines}
 	for {
@@ -54,7 +57,7 @@ func Read(lines *text.Lines) (*tkp.Instance, error) {
 	if err != nil || len(r.fields) != 1 {
 		return nil, r.Errorf("expected the number of items alone on its line, found %q", bytes.Join(r.fields, []byte(" ")))
 	}
-	countLine, in := r.Number, &tkp.Instance{}
+	countLine, in := r.Number, &tkp.Instance{Items: make([]tkp.Item, 0, min(count, trustedCount))}
 	if !r.next() {
 		return nil, r.endsEarly("expected the capacity, but the file ends")
 	} else if len(r.fields) != 1 {
