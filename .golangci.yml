@@ -223,6 +223,7 @@ linters:
             - github.com/newel-solver/newel/internal/bb
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/cuts
+            - github.com/newel-solver/newel/internal/decisions
             - github.com/newel-solver/newel/internal/decomposition$
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lp$

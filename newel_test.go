@@ -56,7 +56,7 @@ func ExampleReadFile() {
 func hard(t *testing.T) *model.Model {
 	t.Helper()
 	usual := tkp.Range{Min: 1, Max: 100}
-	in, err := tkp.ClassU{Items: 600, Horizon: 600, Duration: 90, Capacity: 450, Profit: usual, Weight: usual}.Generate(1)
+	in, err := tkp.ClassU{Items: 600, Horizon: 600, Duration: 140, Capacity: 700, Profit: usual, Weight: usual}.Generate(1)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -71,6 +71,7 @@ type engine struct {
 	master    *master
 	fractions tree.Fractions
 	chain     bool // Theorem 1 holds
+	tree      decomposition.JoinTree
 
 	compactBound float64 // of the LP relaxation, or −∞
 
@@ -105,7 +106,7 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 	t.Count(func(s *tracker.Stats) { s.Blocks = len(p.Decomposition.Blocks) })
 	e := &engine{
 		Problem: p, Settings: settings, ctx: ctx, tracker: t, lift: lift, compactBound: math.Inf(-1),
-		chain: p.Decomposition.Theorem(p.Model) == nil, fractions: tree.NewFractions(p.Model),
+		chain: p.Decomposition.Theorem(p.Model) == nil, tree: p.Decomposition.Tree(), fractions: tree.NewFractions(p.Model),
 		lower: make([]float64, len(p.Model.Variables)), upper: make([]float64, len(p.Model.Variables)),
 	}
 	duals, feasible, err := e.start()

@@ -7,61 +7,74 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/cuts"
+	"github.com/newel-solver/newel/internal/decisions"
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
-// improveSolution offers the master's solution if it is integer, and on a chain
-// the cheapest sequence of known columns in which neighbours agree.
+// improveSolution offers the master's solution if it is integer, and where Theorem 1
+// holds the cheapest choice of known columns in which neighbours agree.
 func (m *master) improveSolution() {
 	if m.chain && !m.aggregates() {
-		m.tracker.Offer(m.cheapestPath())
+		m.tracker.Offer(m.cheapestAgreement())
 	} else if !m.restrained() {
 		m.tracker.Offer(m.original())
 	}
 }
 
-// cheapestPath is a shortest path through the patterns. It returns nil if there is none.
-func (m *master) cheapestPath() []float64 {
-	type path struct {
-		cost     float64
-		last     *column
-		previous *path
+// cheapestAgreement is a dynamic program over the patterns, from the leaves of the tree of blocks. It returns nil if nothing agrees.
+func (m *master) cheapestAgreement() []float64 {
+	// choice is a column, with the cost of the best columns below it that agree.
+	type choice struct {
+		column *column
+		cost   float64
 	}
 	x := make([]float64, len(m.Model.Variables))
-	byBlock := map[*block][]*column{}
+	columns := make([][]*column, len(m.blocks))
 	for _, c := range m.columns {
 		switch c.kind {
 		case pointColumn:
-			byBlock[c.block] = append(byBlock[c.block], c)
+			columns[c.block.Index] = append(columns[c.block.Index], c)
 		case directColumn:
 			x[c.index] = c.weight
 		}
 	}
-	ending := map[cuts.Pattern]*path{"": {}}
-	for _, b := range m.blocks {
-		next := map[cuts.Pattern]*path{}
-		for _, c := range byBlock[b] {
-			var left, right cuts.Pattern
-			for k, side := range b.pairs {
-				if side.sign < 0 {
-					left = c.patterns[k]
+
+	// 1. The best choice in each block, for each pattern that it shares with its parent.
+	best := make([]map[cuts.Pattern]choice, len(m.blocks))
+	for _, b := range slices.Backward(m.tree.Order) {
+		best[b] = map[cuts.Pattern]choice{}
+		for _, c := range columns[b] {
+			cost, upward := c.cost, cuts.Pattern("")
+			for k, neighbour := range c.block.Neighbours {
+				if neighbour.Block == m.tree.Parent[b] {
+					upward = c.patterns[k]
+				} else if below, agrees := best[neighbour.Block][c.patterns[k]]; agrees {
+					cost += below.cost
 				} else {
-					right = c.patterns[k]
+					cost = math.Inf(1)
 				}
 			}
-			if before := ending[left]; before != nil && (next[right] == nil || before.cost+c.cost < next[right].cost) {
-				next[right] = &path{before.cost + c.cost, c, before}
+			if rival, seen := best[b][upward]; !math.IsInf(cost, 1) && (!seen || cost < rival.cost) {
+				best[b][upward] = choice{c, cost}
 			}
 		}
-		ending = next
 	}
-	if ending[""] == nil {
-		return nil
-	}
-	for p := ending[""]; p.last != nil; p = p.previous {
-		for k, j := range p.last.block.copies[0] {
-			x[j] = p.last.x[k]
+
+	// 2. From the roots, each choice names those of its children.
+	upward := make([]cuts.Pattern, len(m.blocks))
+	for _, b := range m.tree.Order {
+		c := best[b][upward[b]].column
+		if c == nil {
+			return nil
+		}
+		for k, neighbour := range c.block.Neighbours {
+			upward[neighbour.Block] = c.patterns[k]
+		}
+		for k, j := range c.block.copies[0] {
+			x[j] = c.x[k]
 		}
 	}
 	return x
@@ -82,6 +95,11 @@ func (m *master) runHeuristics(stuck bool) error {
 	m.nextHeuristic = 2*nodes + 10
 	promising := m.promisingColumns()
 	var err error
+	if m.Decomposition.Linking() > 0 && m.tracker.State().Solution != nil {
+		// A whole column fixes its neighbours' copies too, and a dive then spends its time on making the master feasible.
+		dives = 0
+		err = m.searchNear(m.tracker.State())
+	}
 	for attempt := 0; attempt < dives && err == nil && !m.tracker.Prunes(m.bound); attempt++ {
 		err = m.dive(attempt)
 	}
@@ -93,6 +111,44 @@ func (m *master) runHeuristics(stuck bool) error {
 		return nil // a heuristic may fail
 	}
 	return err
+}
+
+// searchNear solves the model with the integers fixed on which the best solution agrees with every column that
+// could be part of a better one (after relaxation induced neighbourhood search; Danna, Rothberg and Le Pape, 2005).
+func (m *master) searchNear(best tracker.State) error {
+	const nodeLimit, mostWork = 200, 200 * work.Millisecond
+	x, gap := m.lift(best.Solution), best.Objective-m.bound
+	free := make([]bool, len(x))
+	for _, c := range m.columns {
+		switch {
+		case c.kind == directColumn:
+			free[c.index] = true
+		case c.kind == pointColumn && !c.forbidden && m.reducedCost(c) < gap:
+			for k, j := range c.block.copies[0] {
+				free[j] = free[j] || c.x[k] != x[j]
+			}
+		}
+	}
+	restricted := *m.Model
+	restricted.Variables = slices.Clone(m.Model.Variables)
+	for j := range restricted.Variables {
+		if v := &restricted.Variables[j]; v.Integer && !free[j] {
+			v.Lower, v.Upper = x[j], x[j]
+		}
+	}
+	layout, err := decisions.Arrange(m.ctx, &restricted)
+	if err != nil || !layout.Narrow() {
+		result, err := m.solveHeuristically(&restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.Seed, Small: true, Start: x})
+		m.offer(result.Solution)
+		return err
+	}
+	ctx, budget := work.Limit(m.ctx, mostWork)
+	defer budget.Close()
+	t := tracker.New(&restricted, nil)
+	t.Offer(x)
+	_ = layout.Solve(ctx, t, 1, 0) // what it found counts however it ended
+	m.offer(t.State().Solution)
+	return nil
 }
 
 // promisingColumns returns the direct columns, those of the best solution, and

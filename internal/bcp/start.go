@@ -8,6 +8,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/chain"
+	"github.com/newel-solver/newel/internal/decisions"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -49,6 +50,9 @@ func (e *engine) start() (duals []float64, feasible bool, err error) {
 	solution := program.Solution()
 	e.compactBound = solution.Objective + e.Model.Offset
 	e.tracker.Raise(e.compactBound)
+	if e.Decomposition.Linking() > 0 {
+		e.startByBeam()
+	}
 	if e.tracker.State().Solution == nil && !e.Accompanied {
 		// Only the solution is taken from this run, never its bound or its verdict.
 		first, err := e.solveHeuristically(e.Model, lp.MIPOptions{Solutions: 1, Nodes: 20, Seed: e.Seed})
@@ -58,6 +62,13 @@ func (e *engine) start() (duals []float64, feasible bool, err error) {
 		e.offer(first.Solution)
 	}
 	return solution.Duals, true, nil
+}
+
+// startByBeam finds a good solution of a narrow chain of integers, whatever its rows.
+func (e *engine) startByBeam() {
+	if layout, err := decisions.Arrange(e.ctx, e.Model); err == nil && layout.Promising() {
+		e.tracker.Offer(layout.Beam(e.ctx))
+	}
 }
 
 // solveHeuristically guards against a MIP that its node limit does not stop.

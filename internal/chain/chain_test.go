@@ -51,10 +51,31 @@ func randomProblem(r testkit.Random, rows int) (*Problem, *Objective) {
 		}
 		p.Items, o.Profit = append(p.Items, item), append(o.Profit, Profit(profit))
 	}
+	if r.OneIn(3) {
+		addBranches(r, p)
+	}
 	if r.OneIn(2) {
 		addPatterns(r, p, o, profitUnit)
 	}
 	return p, o
+}
+
+// addBranches makes stretches of rows into side branches: an item ends in one, or passes over it without weight.
+func addBranches(r testkit.Random, p *Problem) {
+	for range 2 {
+		first := r.IntN(len(p.Capacity))
+		end := min(first+r.Between(5, 30), len(p.Capacity)-1)
+		for i := range p.Items {
+			switch item := &p.Items[i]; {
+			case end <= first || item.First >= end || item.end() <= first:
+			case item.First < first && r.OneIn(2):
+				moved := item.Weights[first-item.First:]
+				item.Weights = slices.Concat(item.Weights[:first-item.First], make([]int64, end-first), moved[:min(len(moved), len(p.Capacity)-end)])
+			case !r.OneIn(40):
+				item.Weights = item.Weights[:min(item.end(), end)-item.First]
+			}
+		}
+	}
 }
 
 func addPatterns(r testkit.Random, p *Problem, o *Objective, unit int64) {

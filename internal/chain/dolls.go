@@ -132,7 +132,7 @@ func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
 
 // firstPass returns a doll's pass but for its cutoff, and a value that the doll is known to reach or need not exceed.
 func (s *search) firstPass(u, join int, budget work.Units) (p pass, known value) {
-	const leastStatesPerPlace = 4 // that a pass evaluates, for each place of its widest frontier
+	const leastStatesPerPlace = 10 // that a pass evaluates, for each place of its widest frontier
 	p = pass{row: u, wanted: 1, width: min(s.statesFor(budget)/leastStatesPerPlace+1, s.widest), deadline: s.spent + 2*budget}
 	if u == 0 {
 		if s.options.Effort == Improve {

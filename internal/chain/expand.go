@@ -90,14 +90,19 @@ func (e *expander) descend(depth int, w *window, s *state) {
 		// 1. The bound can wait for a later layer if there is no choice in this one.
 		l := &layers[depth]
 		inPattern := l.sides != 0 && s.node != [Sides]trieIndex{}
-		if !inPattern && depth < len(layers)-1 && (l.barred || loadAt(w.loads, l.lane)+l.step.load[l.lane] > l.step.capacity[l.lane]) {
+		mustTake := s.mark.taken&l.neededBy != 0
+		mustSkip := l.barred || s.mark.taken&l.needs != l.needs || loadAt(w.loads, l.lane)+l.step.load[l.lane] > l.step.capacity[l.lane]
+		if mustSkip && mustTake {
+			return
+		}
+		if mustSkip && !inPattern && depth < len(layers)-1 {
 			continue
 		}
 		skip, take := expand(&l.step, w, &e.windows[depth])
 		e.visited++
 
 		// 2. With the entry.
-		if take != noFit {
+		if take != noFit && !mustSkip {
 			child := &e.path[depth]
 			*child = *s
 			child.value += l.profit
@@ -121,7 +126,7 @@ func (e *expander) descend(depth int, w *window, s *state) {
 			e.follow(s, l.sides, skipping)
 		}
 		s.bound = min(s.bound, e.bounder.bound(s, skip))
-		if s.bound <= e.cutoff {
+		if s.bound <= e.cutoff || mustTake {
 			return
 		}
 	}
@@ -177,10 +182,10 @@ func (e *expander) store(w *window, s *state) {
 
 	// 2. Those that stay, and the new ones.
 	staying := min(width-finished, out.width)
-	shares := buffer.Grow(&out.shares, out.width)
+	shares := out.shares.Add()
 	copy(shares, w.shares[finished:])
 	clear(shares[staying:])
-	key := buffer.Grow(&out.keys, out.keySize)
+	key := out.keys.Add()
 	copy(key, w.loads[loadBytes*finished:][:loadBytes*staying])
 	clear(key[loadBytes*staying:])
 

@@ -6,7 +6,7 @@ import (
 )
 
 // priceFilter sorts the items out by their reduced profits: a solution that takes an
-// item with a negative one falls short of the LP's bound by at least that much.
+// item with a negative one, or leaves out one with a positive one, falls short of the LP's bound by at least that much.
 type priceFilter struct {
 	problem *Problem
 	profit  []Profit
@@ -34,17 +34,32 @@ func newPriceFilter(p *Problem, profit []Profit, prices []float64) *priceFilter 
 	return f
 }
 
-// above returns the profits with 0 for each item that is in no solution above
-// the cutoff, and the number of weights of the items that are left.
-func (f *priceFilter) above(cutoff Profit) (profit []Profit, weights int) {
-	profit = make([]Profit, len(f.profit))
-	for i, item := range f.problem.Items {
+// above returns the profits with 0 for each item that is in no solution above the cutoff.
+func (f *priceFilter) above(cutoff Profit) []Profit {
+	profit := make([]Profit, len(f.profit))
+	for i := range profit {
 		if f.profit[i] > 0 && f.bound+f.reduced[i] > float64(cutoff) {
 			profit[i] = f.profit[i]
-			weights += len(item.Weights)
 		}
 	}
-	return profit, weights
+	return profit
+}
+
+// core returns the items that may or may not be in a solution above the cutoff, and a packing of those that must.
+// If those do not fit together there is no such solution, and the packing has the ones that do.
+func (f *priceFilter) core(cutoff Profit) (free []int, weights int, fixed *packing) {
+	fixed = newPacking(f.problem, f.profit, nil)
+	for i, item := range f.problem.Items {
+		switch {
+		case f.profit[i] <= 0:
+		case f.bound-math.Abs(f.reduced[i]) > float64(cutoff):
+			free = append(free, i)
+			weights += len(item.Weights)
+		case f.reduced[i] > 0 && fixed.fits(i):
+			fixed.flip(i)
+		}
+	}
+	return free, weights, fixed
 }
 
 // meanSpan returns the mean number of rows of a solution's items, or 1.

@@ -2,6 +2,7 @@ package chain
 
 import (
 	"context"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/work"
 )
@@ -20,9 +21,10 @@ type optimizer struct {
 	result  Result
 	best    Profit // of its own solution, a rival's or the cutoff
 
-	search  *search
-	weights int // of the items that were not ruled out when the search began
-	stalled int // rounds in which it has not got past a doll
+	weights int // of all items with a profit
+
+	stage   *stage
+	stalled int // rounds in which its search has not got past a doll
 
 	poorGaps       float64 // the next search splits the items that lose so many local gaps
 	neighbourhoods *neighbourhoods
@@ -35,10 +37,11 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64
 		options: options, best: options.Cutoff, poorGaps: firstPoorGaps,
 	}
 	o.result.Bound = Profit(min(o.filter.bound, MaxMagnitude))
-	o.restart(nil, false)
-	defer func() { o.search.release() }()
+	_, o.weights, _ = o.filter.core(NoCutoff)
+	o.stage = o.newStage(nil, false)
+	defer func() { o.stage.search.release() }()
 	if !o.solveIfEasy() {
-		o.search.beam(firstWidth)
+		o.stage.search.beam(firstWidth)
 	}
 	if o.canNarrow() {
 		o.restart(nil, false)
@@ -53,7 +56,7 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64
 // solveIfEasy spares a short chain of easy dolls the first beam, which would be a tenth of its time.
 func (o *optimizer) solveIfEasy() bool {
 	const easyPart = 8 // of the first budget
-	s, total := o.search, o.options.budget/easyPart
+	s, total := o.stage.search, o.options.budget/easyPart
 	for s.dolls.next >= 0 && s.spent < total && !s.done() && s.solveDoll(s.dolls.next, total) {
 		s.dolls.next -= dollRows
 	}
@@ -64,31 +67,69 @@ func (o *optimizer) done() bool {
 	return o.result.Bound <= o.best || o.result.OutOfMemory || o.ctx.Err() != nil
 }
 
-// newSearch leaves out the items that are in no solution above the best, and returns the weights of the others.
-func (o *optimizer) newSearch(split []bool, fine bool) (s *search, weights int) {
-	profit, weights := o.filter.above(o.best)
+// stage is a search of the items that the best solution had left in doubt when it began.
+type stage struct {
+	search  *search
+	weights int // of those items
+	// Unless they are all, the search's problem is a restriction to them.
+	fixed       *packing
+	restriction *restriction
+}
+
+// newStage splits the marked items, which may be nil.
+func (o *optimizer) newStage(split []bool, fine bool) *stage {
+	free, weights, fixed := o.filter.core(o.best)
+	st := &stage{weights: weights}
+	t := task{o.problem, &Objective{Profit: o.filter.profit}, o.prices, split, fine}
+	if weights < o.weights {
+		st.fixed = fixed
+		st.restriction = fixed.restrict(o.ctx, free)
+		t = st.restriction.task(o.ctx, split, fine)
+	}
 	options, counted := o.options, int64(0)
-	options.Cutoff = o.best
+	options.Cutoff = o.best - st.constant()
 	options.Progress = func(r Result) {
 		o.result.States += r.States - counted
 		counted = r.States
-		o.result.Bound = min(o.result.Bound, max(r.Bound, o.best))
-		o.offer(r.Solutions...)
-		s.options.Cutoff = o.best
+		o.result.Bound = min(o.result.Bound, max(r.Bound+st.constant(), o.best))
+		if len(r.Solutions) > 0 && r.Solutions[0].Value+st.constant() > o.best {
+			o.offer(Solution{st.whole(r.Solutions[0].Taken), r.Solutions[0].Value + st.constant()})
+		} else {
+			o.offer()
+		}
+		st.search.options.Cutoff = o.best - st.constant()
 	}
-	s = newSearch(o.ctx, task{o.problem, &Objective{Profit: profit}, o.prices, split, fine}, options)
-	if s.relaxation.decided == 0 {
-		s.beam(1)
+	st.search = newSearch(o.ctx, t, options)
+	if st.search.relaxation.decided == 0 {
+		st.search.beam(1)
 	}
-	s.report()
-	return s, weights
+	st.search.report()
+	return st
+}
+
+// constant is the profit of the items that all the stage's solutions take.
+func (st *stage) constant() Profit {
+	if st.restriction == nil {
+		return 0
+	}
+	return st.fixed.value + st.restriction.sureProfit
+}
+
+// whole returns a solution of the search in the items of the whole problem.
+func (st *stage) whole(taken []bool) []bool {
+	if st.restriction == nil {
+		return taken
+	}
+	whole := slices.Clone(st.fixed.taken)
+	for _, i := range st.restriction.chosen(taken) {
+		whole[i] = true
+	}
+	return whole
 }
 
 func (o *optimizer) restart(split []bool, fine bool) {
-	if o.search != nil {
-		o.search.release()
-	}
-	o.search, o.weights = o.newSearch(split, fine)
+	o.stage.search.release()
+	o.stage = o.newStage(split, fine)
 	o.stalled = 0
 }
 
@@ -110,32 +151,32 @@ func (o *optimizer) offer(solutions ...Solution) {
 
 // canNarrow reports whether the best solution rules out a third of what is being searched.
 func (o *optimizer) canNarrow() bool {
-	_, left := o.filter.above(o.best)
-	return 3*left < 2*o.weights && !o.done()
+	_, left, _ := o.filter.core(o.best)
+	return 3*left < 2*o.stage.weights && !o.done()
 }
 
 // round spends a few times the budget, and more on each doll that needs less.
 func (o *optimizer) round(budget work.Units) {
 	// 1. The dolls.
-	left := o.search.dolls.left()
-	over := o.search.solveDolls(budget)
+	left := o.stage.search.dolls.left()
+	over := o.stage.search.solveDolls(budget)
 	if o.done() {
 		return
 	}
 	o.stalled++
-	if o.search.dolls.left() < left {
+	if o.stage.search.dolls.left() < left {
 		o.stalled = 1
 	}
 
 	// 2. A better solution. This and the rough dolls get more, the further off a proof looks.
 	const dollsPerHalfBudget, mostHalfBudgets = 8, 6
-	side := budget / 2 * work.Units(min(2*o.stalled, 1+o.search.dolls.left()/dollsPerHalfBudget, mostHalfBudgets))
+	side := budget / 2 * work.Units(min(2*o.stalled, 1+o.stage.search.dolls.left()/dollsPerHalfBudget, mostHalfBudgets))
 	if o.neighbourhoods == nil {
 		o.neighbourhoods = newNeighbourhoods(o.filter, o.options)
 		o.searchUnlikeItems(budget)
 	}
 	if over {
-		o.complete(o.search)
+		o.complete(o.stage)
 	}
 	o.offer(o.neighbourhoods.improve(o.ctx, o.ownSolution(), side))
 	if o.done() {
@@ -143,7 +184,7 @@ func (o *optimizer) round(budget work.Units) {
 	}
 
 	// 3. A new search, if it would be much smaller, or if the core has ended without a proof.
-	switch isCore := o.search.relaxation.splits != nil; {
+	switch isCore := o.stage.search.relaxation.splits != nil; {
 	case over:
 		o.poorGaps *= 2
 		o.restart(o.poorItems(), true)
@@ -153,9 +194,9 @@ func (o *optimizer) round(budget work.Units) {
 	}
 
 	// 4. Rough bounds for the other dolls, and a beam along them. Once memory allows no wider one, nothing is left to try.
-	o.search.sketchDolls(side)
-	if o.search.result.OutOfMemory {
-		o.result.OutOfMemory = o.search.beamFor(budget)
+	o.stage.search.sketchDolls(side)
+	if o.stage.search.result.OutOfMemory {
+		o.result.OutOfMemory = o.stage.search.beamFor(budget)
 	}
 }
 
@@ -170,7 +211,7 @@ func (o *optimizer) ownSolution() Solution {
 // poorItems returns the items that are worth splitting, or nil if they are too few.
 func (o *optimizer) poorItems() []bool {
 	const leastPart = 0.6 // of the weights
-	profit, _ := o.filter.above(o.best)
+	profit := o.filter.above(o.best)
 	poor := o.filter.poorItems(o.poorGaps * o.filter.localGap(o.neighbourhoods.packing.solution()))
 	if part := o.filter.partOf(poor, profit); part < leastPart || part == 1 {
 		return nil
@@ -181,31 +222,37 @@ func (o *optimizer) poorItems() []bool {
 // searchUnlikeItems gives one budget to the core of the few items that are not alike, if most are.
 func (o *optimizer) searchUnlikeItems(budget work.Units) {
 	const leastPart = 0.8 // of the weights
-	profit, _ := o.filter.above(o.best)
+	profit := o.filter.above(o.best)
 	alike := o.filter.alikeItems()
 	if part := o.filter.partOf(alike, profit); part < leastPart || part == 1 {
 		return
 	}
-	s, _ := o.newSearch(alike, true)
+	st := o.newStage(alike, true)
+	s := st.search
 	defer s.release()
 	const hardestDoll = 8 // times the mean
 	if each := budget / work.Units(s.dolls.left()); !s.solveDolls(hardestDoll * each) {
 		s.sketchDolls(budget)
 	}
-	o.complete(s)
+	o.complete(st)
 }
 
-// complete adds split items to the best solution of a search's core.
-func (o *optimizer) complete(s *search) {
+// complete adds split items to the best solution of a stage's relaxation.
+func (o *optimizer) complete(st *stage) {
 	const width = 100
+	s := st.search
 	if s.core == nil || o.done() {
 		return
 	}
 	var split []int
 	for _, e := range s.relaxation.entries[s.relaxation.decided:] {
-		split = append(split, e.index)
+		if st.restriction != nil {
+			split = append(split, st.restriction.items[e.index])
+		} else {
+			split = append(split, e.index)
+		}
 	}
-	completed := newPacking(o.problem, o.filter.profit, s.core)
+	completed := newPacking(o.problem, o.filter.profit, st.whole(s.core))
 	completed.repack(o.ctx, split, width, o.options)
 	o.offer(completed.solution())
 }

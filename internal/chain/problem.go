@@ -38,6 +38,7 @@
 //	relaxation.go     entries and their loads, and shares.go their shares, in the types of units.go
 //	tables.go         the rows' tables
 //	segments.go       layers, segments and openings
+//	dominance.go      which layers of a segment need each other
 //	trie.go           the patterns, in the order of decision
 //	dolls.go          one doll after another, and the cutoffs of each
 //	pass.go           one pass, from checkpoint to checkpoint

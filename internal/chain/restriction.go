@@ -86,6 +86,18 @@ type restriction struct {
 	sureProfit Profit
 }
 
+// task takes the marks of split items, which may be nil, by the items of the whole problem.
+func (r *restriction) task(ctx context.Context, split []bool, fine bool) task {
+	t := task{problem: &r.problem, objective: &Objective{Profit: r.profit}, fine: fine}
+	t.prices = Duals(ctx, &r.problem, asFloats(r.profit, 1))
+	if split != nil {
+		for _, i := range r.items {
+			t.split = append(t.split, split[i])
+		}
+	}
+	return t
+}
+
 func (r *restriction) beam(ctx context.Context, width int, options Options) []Solution {
 	// Central duals also price the rows that are nearly full, and so make a beam leave room in them.
 	// With optimal duals a beam of ten times the width measures worse.
@@ -93,13 +105,13 @@ func (r *restriction) beam(ctx context.Context, width int, options Options) []So
 	path := newCentralPath(&r.problem, asFloats(r.profit, 1))
 	path.follow(ctx, smoothGap)
 	prices := path.prices()
-	profit, _ := newPriceFilter(&r.problem, r.profit, prices).above(options.Cutoff)
+	profit := newPriceFilter(&r.problem, r.profit, prices).above(options.Cutoff)
 	t := task{problem: &r.problem, objective: &Objective{Profit: profit}, prices: prices, fine: true}
 	return beamSearch(ctx, t, options, width).Solutions
 }
 
 func (r *restriction) chosen(taken []bool) []int {
-	chosen := r.sure
+	chosen := slices.Clone(r.sure)
 	for k, i := range r.items {
 		if taken[k] {
 			chosen = append(chosen, i)
@@ -162,6 +174,9 @@ func (pk *packing) restrict(ctx context.Context, candidates []int) *restriction 
 		*last = min(*last, capacity)
 	}
 	rows[len(rows)-1].kept = len(kept)
+	if len(kept) == 0 {
+		r.problem.Capacity = []int64{0} // a search needs a row
+	}
 
 	// 4. The items, on those rows.
 	store := make([]int64, weights)

@@ -44,7 +44,8 @@ const (
 	memoMemoryDivisor  = 3
 	stateMemoryDivisor = 2
 	shareBytes         = 4
-	mostTableEntries   = 256 << 20
+
+	mostTableEntries, mostFineTableEntries = 48 << 20, 192 << 20
 )
 
 func newSearch(ctx context.Context, t task, options Options) *search {
@@ -53,7 +54,10 @@ func newSearch(ctx context.Context, t task, options Options) *search {
 	s.threads.active = work.Threads(ctx, threads)
 
 	// 1. The relaxation and its tables.
-	tableEntries := int(min(options.Memory/tableMemoryDivisor/shareBytes, mostTableEntries))
+	tableEntries := int(min(options.Memory/tableMemoryDivisor/shareBytes, mostFineTableEntries))
+	if !t.fine {
+		tableEntries = min(tableEntries, mostTableEntries)
+	}
 	s.relaxation = newRelaxation(t, tableEntries)
 	s.tables = newTables(s.relaxation, tableEntries, s.threads)
 	s.segments = s.tables.layOut()
@@ -89,7 +93,7 @@ func newSearch(ctx context.Context, t task, options Options) *search {
 func (s *search) widestFrontier() int {
 	const (
 		fixedBytes = 64 // of a state, its record and its mark
-		// There are two sets of lists, each up to three times the width and with room to grow.
+		// There are two sets of lists, each up to three times the width and in pages that are partly used.
 		statesPerPlace = 8
 	)
 	width := padded(s.relaxation.widestWindow())

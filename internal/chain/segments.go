@@ -31,7 +31,9 @@ type layer struct {
 	shares share // the sum of its shares in the window
 	lane   int   // its first
 	sides  uint8
-	barred bool // no state of the current frontier can take the entry and beat the cutoff
+	// Bit j is set if the earlier layer j dominates this one, or is dominated by it.
+	needs, neededBy uint32
+	barred          bool // no state of the current frontier can take the entry and beat the cutoff
 }
 
 // width returns the number of lanes.
@@ -69,6 +71,7 @@ func (tb *tables) layOut() []segment {
 			}
 			k++
 		}
+		r.markDominance(&g)
 		segments = append(segments, g)
 	}
 	return append(segments, segment{first: len(r.rows), reach: len(r.rows)})
@@ -138,6 +141,7 @@ func (tb *tables) opening(u int) []segment {
 		for j, c := range chunk {
 			layers = append(layers, tb.place(&g, j, c.entry))
 		}
+		r.markDominance(&g)
 		segments = append(segments, g)
 	}
 	tb.require(u, reach)

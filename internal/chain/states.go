@@ -49,28 +49,29 @@ func weightAt(key []byte, width, lane int) int64 {
 
 // stateList holds the states that one thread made for one checkpoint.
 type stateList struct {
-	width, keySize int
-	states         []state
-	shares         []share
-	keys           []byte
-	_              cacheLine
+	width  int
+	states []state
+	shares buffer.Records[share]
+	keys   buffer.Records[byte]
+	_      cacheLine
 }
 
 func (l *stateList) reset(width, keySize int) {
 	l.width = width
-	l.keySize = keySize
-	l.truncate(0)
+	l.states = l.states[:0]
+	l.shares.Reset(width)
+	l.keys.Reset(keySize)
 }
 
 func (l *stateList) truncate(states int) {
 	l.states = l.states[:states]
-	l.shares = l.shares[:states*l.width]
-	l.keys = l.keys[:states*l.keySize]
+	l.shares.Truncate(states)
+	l.keys.Truncate(states)
 }
 
-func (l *stateList) key(i int) []byte { return l.keys[i*l.keySize:][:l.keySize] }
+func (l *stateList) key(i int) []byte { return l.keys.At(i) }
 
-func (l *stateList) window(i int) window { return window{l.shares[i*l.width:][:l.width], l.key(i)} }
+func (l *stateList) window(i int) window { return window{l.shares.At(i), l.key(i)} }
 
 // keepBest keeps the n states with the best bounds, and returns the best bound of the others.
 func (l *stateList) keepBest(n int, scratch *[]value) value {
@@ -177,8 +178,8 @@ func (f *frontier) seed(root state, width, keySize int) {
 	list := &f.lists[0]
 	list.reset(width, keySize)
 	buffer.Grow(&list.states, 1)[0] = root
-	clear(buffer.Grow(&list.shares, width))
-	clear(buffer.Grow(&list.keys, keySize))
+	clear(list.shares.Add())
+	clear(list.keys.Add())
 	f.ids = append(f.ids[:0], newStateID(0, 0))
 }
 

@@ -35,7 +35,7 @@ type tables struct {
 
 // A ring has room for the windows that most passes reach, and otherwise stays in the cache.
 // Building a row twice takes less time than touching fresh memory for it.
-const passWindows, usualRingEntries = 3, 2 << 20
+const passWindows, usualRingEntries = 2, 2 << 20
 
 // arenas are reused because a pricer solves thousands of times, and the first
 // touch of fresh memory costs more than filling it.
@@ -95,8 +95,8 @@ func newArena(size int) []share {
 	if pooled, ok := arenas.Get().(*[]share); ok && cap(*pooled) >= size {
 		return (*pooled)[:size]
 	}
-	const spareDivisor = 4 // the next search of a pricer may be a little larger
-	return buffer.Make[share](size, size+size/spareDivisor)
+	// The next search of a pricer may be a little larger.
+	return buffer.Make[share](size, size+min(size, usualRingEntries)/4)
 }
 
 func (tb *tables) release() { arenas.Put(&tb.arena) }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/layered"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -22,6 +23,8 @@ const (
 	mostUnits = 1 << 16
 	// mostDenseRows is as many as a state can usefully carry.
 	mostDenseRows = 32
+	// narrowWidth is one at which no other order is worth a look.
+	narrowWidth = 16
 )
 
 // Layout is the order in which the search decides a model's variables.
@@ -32,6 +35,8 @@ type Layout struct {
 
 	// Dense lists the rows that run through much of the chain.
 	Dense []int
+	// Copies is the number of variables that were cut in two to open a ring. Their copies come last in the model.
+	Copies int
 	// Choices is the number of rows that became one decision each.
 	Choices int
 	// Width is the root mean square, over the stages, of the bits of information that
@@ -51,15 +56,32 @@ type group struct {
 
 // Arrange finds the narrowest layout that it can, or says why the model does not suit the search.
 func Arrange(ctx context.Context, m *model.Model) (*Layout, error) {
-	return arrange(ctx, m, nil, false)
+	best, err := arrange(ctx, m, nil, false, orders)
+	if err != nil || !best.Irregular() && best.Width <= narrowWidth {
+		return best, err
+	}
+	s := detect.Analyze(ctx, m)
+	walk, _ := s.Tree().Walk()
+	for _, rows := range [][]int{model.Range(len(m.Rows)), walk} {
+		cut := cutRing(m, s.Columns, rows)
+		if cut == nil {
+			continue
+		}
+		ring, err := arrange(ctx, cut, nil, false, alongRows(len(m.Rows)))
+		if err == nil && ring.cost() < clearGain*best.cost() {
+			best = ring
+			best.Copies = len(cut.Variables) - len(m.Variables)
+		}
+	}
+	return best, nil
 }
 
 // ArrangeBlock is Arrange for a model whose costs will change, with patterns on the shared binaries.
 func ArrangeBlock(ctx context.Context, m *model.Model, shared []int) (*Layout, error) {
-	return arrange(ctx, m, shared, true)
+	return arrange(ctx, m, shared, true, orders)
 }
 
-func arrange(ctx context.Context, m *model.Model, shared []int, anyCosts bool) (*Layout, error) {
+func arrange(ctx context.Context, m *model.Model, shared []int, anyCosts bool, orders orderSource) (*Layout, error) {
 	columns := matrix.Columns(m)
 	lower, upper := decomposition.ImpliedBounds(m)
 	decided := make([]bool, len(columns))
@@ -119,7 +141,9 @@ func (l *Layout) String() string {
 	if l.Choices > 0 {
 		text += fmt.Sprintf(", %d of them choices", l.Choices)
 	}
-	if len(l.Dense) == 1 {
+	if l.Copies > 0 {
+		text += fmt.Sprintf(", from a ring that is cut through %d variables", l.Copies)
+	} else if len(l.Dense) == 1 {
 		text += ", beside the dense row " + l.model.RowName(l.Dense[0])
 	} else if len(l.Dense) > 1 {
 		text += fmt.Sprintf(", beside %d dense rows such as %s", len(l.Dense), l.model.RowName(l.Dense[0]))

@@ -1,17 +1,12 @@
 package decisions
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/layered"
-	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/tracker"
 )
 
 // Patterns are costs for certain values of some binaries.
@@ -134,51 +129,5 @@ func (o *Objective) Values(values []int) []float64 {
 		option := o.form.options[k][v]
 		x[option.variable] += option.amount
 	}
-	return x
-}
-
-// Solve minimizes the layout's model by the search alone.
-func (l *Layout) Solve(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
-	m := l.model
-	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
-	lower, upper := slices.Clone(l.lower), slices.Clone(l.upper)
-	// Beside a penalty the unit of the costs can be too coarse. The solution then shows which variables are too costly to move.
-	for again := true; again; again = matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
-		form, err := l.Restate(lower, upper)
-		if err != nil {
-			t.Raise(math.Inf(1))
-			return nil //nolint:nilerr // the model is infeasible
-		}
-		switch result := form.search(ctx, t, threads, memory); {
-		case t.Proven():
-			return nil
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case result.OutOfMemory:
-			return tracker.ErrMemoryLimit
-		}
-	}
-	if bound := t.State().Bound; t.Closes(bound, tolerance.Convergence*math.Abs(bound-m.Offset)) {
-		t.Raise(math.Inf(1))
-		return nil
-	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
-}
-
-func (f *Form) search(ctx context.Context, t *tracker.Tracker, threads int, memory int64) layered.Result {
-	m := f.layout.model
-	objective, offered := f.Objective(matrix.Costs(m), nil), layered.NoSolution
-	cutoff := func() layered.Cost { return objective.Cutoff(t.Level() - m.Offset) }
-	report := func(r layered.Result) layered.Cost {
-		if len(r.Solutions) > 0 && r.Solutions[0].Cost < offered {
-			offered = r.Solutions[0].Cost
-			t.Offer(objective.Values(r.Solutions[0].Values))
-		}
-		t.Raise(objective.Cost(r.Bound) + m.Offset)
-		return cutoff()
-	}
-	options := layered.Options{Effort: layered.Optimize, Cutoff: cutoff(), Threads: threads, Memory: memory, Progress: report}
-	result := layered.NewSolver(&f.Problem).Solve(ctx, &objective.Whole, options)
-	report(result)
-	return result
+	return x[:len(x)-o.form.layout.Copies]
 }

@@ -11,6 +11,16 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
+// orderSource yields orders of all variables of a model.
+type orderSource func(ctx context.Context, m *model.Model, columns []matrix.Column) iter.Seq[[]int]
+
+// alongRows follows the first rows of a model as they come.
+func alongRows(count int) orderSource {
+	return func(_ context.Context, m *model.Model, columns []matrix.Column) iter.Seq[[]int] {
+		return slices.Values([][]int{byFirstRow(m, columns, m, model.Range(count))})
+	}
+}
+
 // orders yields orders of all variables: the model's own, and those that follow a narrow order of its rows.
 //
 // A few rows that reach far, whether dense or just a pair, pull any order of all

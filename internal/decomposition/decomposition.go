@@ -144,10 +144,18 @@ type Pair struct {
 	Variables     []int
 }
 
-// Pairs returns the pairs of blocks that need consistency cuts, in order. By
-// Lemma 5 a pair needs none if every block between the two has all they share.
+// Pairs returns the pairs of blocks that need consistency cuts, in order. In a tree those are its edges.
+// Elsewhere, by Lemma 5, a pair needs none if every block between the two has all they share.
 func (d *Decomposition) Pairs(m *model.Model) []Pair {
 	needed := map[[2]int]bool{}
+	if tree := d.Tree(); tree.Broken < 0 {
+		for b, parent := range tree.Parent {
+			if parent >= 0 {
+				needed[[2]int{min(b, parent), max(b, parent)}] = true
+			}
+		}
+		return d.pairsOf(m, needed)
+	}
 	for j, blocks := range d.BlocksOf {
 		if !m.Variables[j].Binary() {
 			continue
@@ -161,6 +169,11 @@ func (d *Decomposition) Pairs(m *model.Model) []Pair {
 			}
 		}
 	}
+	return d.pairsOf(m, needed)
+}
+
+// pairsOf leaves out the pairs that share no binary.
+func (d *Decomposition) pairsOf(m *model.Model, needed map[[2]int]bool) []Pair {
 	var pairs []Pair
 	for blocks := range needed {
 		pair := Pair{First: blocks[0], Second: blocks[1]}
@@ -169,7 +182,9 @@ func (d *Decomposition) Pairs(m *model.Model) []Pair {
 				pair.Variables = append(pair.Variables, j)
 			}
 		}
-		pairs = append(pairs, pair)
+		if len(pair.Variables) > 0 {
+			pairs = append(pairs, pair)
+		}
 	}
 	slices.SortFunc(pairs, func(a, b Pair) int { return cmp.Or(a.First-b.First, a.Second-b.Second) })
 	return pairs
@@ -178,6 +193,9 @@ func (d *Decomposition) Pairs(m *model.Model) []Pair {
 // Theorem returns nil if Theorem 1 of Clausen, Lusby and Ropke holds, as widened
 // by its Corollary 2: the master with all consistency cuts has an integer
 // optimum. Otherwise it says which condition fails.
+//
+// The theorem speaks of a chain, but its proof takes off one end after another,
+// and so holds for any tree in which each variable's blocks are connected.
 func (d *Decomposition) Theorem(m *model.Model) error {
 	if len(d.Coupling) > 0 {
 		return fmt.Errorf("condition 1 (no coupling rows) fails: %d, the first is %s", len(d.Coupling), m.RowName(d.Coupling[0]))
@@ -187,10 +205,9 @@ func (d *Decomposition) Theorem(m *model.Model) error {
 			return fmt.Errorf("condition 2 (binary linking variables) fails: %s is not binary", m.VariableName(j))
 		}
 	}
-	for j, blocks := range d.BlocksOf {
-		if !contiguous(blocks) {
-			return fmt.Errorf("condition 3 (a chain) fails: %s skips a block between %d and %d", m.VariableName(j), blocks[0]+1, blocks[len(blocks)-1]+1)
-		}
+	if j := d.Tree().Broken; j >= 0 {
+		blocks := d.BlocksOf[j]
+		return fmt.Errorf("condition 3 (a chain or tree) fails: %s closes a cycle of blocks between %d and %d", m.VariableName(j), blocks[0]+1, blocks[len(blocks)-1]+1)
 	}
 	lower, upper := ImpliedBounds(m)
 	for j, blocks := range d.BlocksOf {

@@ -3,6 +3,8 @@ package decomposition_test
 import (
 	"fmt"
 	"math"
+	"pgregory.net/rapid"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,7 +20,7 @@ func sums(variables int, rows ...[]int) *model.Model {
 		m.Variables = append(m.Variables, model.Variable{Upper: 1, Integer: true})
 	}
 	for _, row := range rows {
-		m.Rows = append(m.Rows, model.Row{Lower: 1, Upper: math.Inf(1), Variables: row, Coefficients: []float64{1, 1, 1}[:len(row)]})
+		m.Rows = append(m.Rows, model.Row{Lower: 1, Upper: math.Inf(1), Variables: row, Coefficients: slices.Repeat([]float64{1}, len(row))})
 	}
 	return m
 }
@@ -52,14 +54,55 @@ func TestPairsFollowLemma5(t *testing.T) {
 	if got := fmt.Sprint(decomposition.New(through, "", each).Pairs(through)); got != "[{0 1 [0 1]} {1 2 [0]}]" {
 		t.Errorf("a chain has the pairs %s", got)
 	}
-	ring := sums(3, []int{0, 1, 2}, []int{1}, []int{0, 1})
+	star := sums(3, []int{0, 1, 2}, []int{1}, []int{0, 2})
+	if d := decomposition.New(star, "", each); d.Theorem(star) != nil || fmt.Sprint(d.Pairs(star)) != "[{0 1 [1]} {0 2 [0 2]}]" {
+		t.Errorf("a tree: %v, with the pairs %v", d.Theorem(star), d.Pairs(star))
+	}
+	ring := sums(3, []int{0, 1}, []int{1, 2}, []int{0, 2})
 	d := decomposition.New(ring, "", each)
-	if got := fmt.Sprint(d.Pairs(ring)); got != "[{0 1 [1]} {0 2 [0 1]} {1 2 [1]}]" {
-		t.Errorf("a variable that skips a block gives the pairs %s", got)
+	if got := fmt.Sprint(d.Pairs(ring)); got != "[{0 1 [1]} {0 2 [0]} {1 2 [2]}]" {
+		t.Errorf("a ring has the pairs %s", got)
 	}
 	if filled := d.Filled(); filled.Theorem(ring) != nil || len(filled.Pairs(ring)) != 2 {
 		t.Errorf("after filling: %v, with the pairs %v", filled.Theorem(ring), filled.Pairs(ring))
 	}
+}
+
+// acyclic is Graham's reduction: it removes variables of a single set, and sets that lie in another.
+func acyclic(sets []uint) bool {
+	for k, set := range sets {
+		others, shared := slices.Delete(slices.Clone(sets), k, k+1), uint(0)
+		for _, other := range others {
+			shared |= set & other
+		}
+		if slices.ContainsFunc(others, func(other uint) bool { return shared&^other == 0 }) {
+			return acyclic(others)
+		}
+	}
+	return len(sets) == 1
+}
+
+func TestTheTreeIsFoundWheneverThereIsOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		const variables = 8
+		var rows, each [][]int
+		var sets []uint
+		for b := range r.Between(1, 7) {
+			row, set := r.Perm(variables)[:r.Between(1, 4)], uint(0)
+			for _, j := range row {
+				set |= 1 << j
+			}
+			rows, each, sets = append(rows, row), append(each, []int{b}), append(sets, set)
+		}
+		tree := decomposition.New(sums(variables, rows...), "", each).Tree()
+		if got, want := tree.Broken < 0, acyclic(sets); got != want {
+			t.Fatalf("%v: a tree is %v, want %v", rows, got, want)
+		}
+		if walk, _ := tree.Walk(); !slices.Equal(slices.Sorted(slices.Values(walk)), model.Range(len(sets))) {
+			t.Fatalf("%v: the walk is %v", rows, walk)
+		}
+	})
 }
 
 func TestBinarizeKeepsSolutions(t *testing.T) {

@@ -184,7 +184,7 @@ func (a *attempt) reducedBlocks(given *decomposition.Decomposition) *decompositi
 		blocks = append(blocks, block.Rows)
 	}
 	reduced := decomposition.New(a.reduction.Model, given.Origin, a.reduction.Blocks(blocks))
-	if given.Theorem(a.model) == nil {
+	if given.IsChain() && given.Theorem(a.model) == nil {
 		// A dropped row may have been all that kept a variable in a block that it passes through.
 		return reduced.Filled()
 	}

@@ -38,7 +38,7 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 		if isBand(s) || wasBand() {
 			knapsacks.likely = "the rows are knapsack rows in a band"
 		}
-		if knapsacks.likely != "" && s.Order().Exact {
+		if knapsacks.likely != "" && (s.Order().Exact || s.IsTree()) {
 			return knapsacks, nil
 		}
 	}
@@ -66,10 +66,16 @@ func provenInfeasible(_ context.Context, t *tracker.Tracker, _ int, _ int64) err
 // isBand reports whether the chain search suits the rows, if they are knapsack
 // rows. It is poor where a variable has unrelated weights in many of them.
 func isBand(s *detect.Structure) bool {
-	const mostFill, shortestChain = 2, 3 // the latter in spans
+	// A variable of a tree spans the side branches too, but those hardly add to the states.
+	const mostBandFill, mostTreeFill = 2, 5
+	const shortestChain = 3 // spans
+	mostFill := mostBandFill
 	m, ordering := s.Model, s.Order()
 	if ordering.Exact && !slices.ContainsFunc(s.Columns, varies) {
 		return true
+	}
+	if !ordering.Exact && s.IsTree() {
+		mostFill = mostTreeFill
 	}
 	return ordering.Span <= mostFill*m.NonZeros() && shortestChain*ordering.Span <= len(m.Rows)*len(m.Variables)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Chain orders the rows into a band and cuts it where few variables link. If no
-// order makes every variable's rows consecutive, it also tries without the densest rows.
+// order makes every variable's rows consecutive, it also tries a tree, and the band without the densest rows.
 type Chain struct {
 	Blocks int // 0 chooses the number from the model
 }
@@ -25,6 +25,9 @@ func (c Chain) Detect(ctx context.Context, s *Structure) ([]*decomposition.Decom
 	if s.Order().Exact {
 		return found, nil
 	}
+	if s.IsTree() && c.Blocks == 0 {
+		found = append(found, subtrees(s))
+	}
 	longestFirst := model.Range(len(s.Model.Rows))
 	slices.SortStableFunc(longestFirst, func(a, b int) int { return len(s.Model.Rows[b].Variables) - len(s.Model.Rows[a].Variables) })
 	for _, count := range DenseCounts(s.Model, longestFirst) {
@@ -36,6 +39,24 @@ func (c Chain) Detect(ctx context.Context, s *Structure) ([]*decomposition.Decom
 		found = append(found, c.cut(s.Model, Analyze(ctx, sparse), kept))
 	}
 	return found, nil
+}
+
+// subtrees cuts the rows' join tree into connected blocks, which make a join tree too.
+func subtrees(s *Structure) *decomposition.Decomposition {
+	walk, from := s.Tree().Walk()
+	size := len(walk)/blockCount(s) + 1
+	var blocks [][]int
+	blockOf := make([]int, len(walk))
+	for _, i := range walk {
+		if from[i] < 0 || len(blocks[blockOf[from[i]]]) >= size {
+			blockOf[i] = len(blocks)
+			blocks = append(blocks, nil)
+		} else {
+			blockOf[i] = blockOf[from[i]]
+		}
+		blocks[blockOf[i]] = append(blocks[blockOf[i]], i)
+	}
+	return decomposition.New(s.Model, "tree", blocks)
 }
 
 // DenseCounts returns up to two numbers of rows that are clearly longer than all others.
@@ -54,10 +75,14 @@ func (c Chain) cut(m *model.Model, s *Structure, original []int) *decomposition.
 	ordering := s.Order()
 	rows := len(ordering.Rows)
 	crossing := make([]int, rows+2) // variables on both sides of the gap before each row
-	for _, e := range extent(s.Columns, ordering.Rows) {
+	for j, e := range extent(s.Columns, ordering.Rows) {
+		weight := 1
+		if !m.Variables[j].Binary() {
+			weight = len(m.Variables) // no cut speaks of it, so it spoils Theorem 1
+		}
 		if e[1] > e[0] {
-			crossing[e[0]+1]++
-			crossing[e[1]]--
+			crossing[e[0]+1] += weight
+			crossing[e[1]] -= weight
 		}
 	}
 	for t := range rows {
@@ -101,9 +126,14 @@ func (c Chain) cut(m *model.Model, s *Structure, original []int) *decomposition.
 // the rows, so its blocks are made long compared with a variable's span.
 func blockCount(s *Structure) int {
 	const fewest, mipRows, searchRows, spans = 8, 32, 128, 6
+	const shortestChain = 12 // spans, from which the search for any integer rows is likely to price the blocks
 	rows, size := len(s.Model.Rows), mipRows
+	span := float64(s.Order().Span) / float64(max(len(s.Columns), 1))
+	continuous := func(v model.Variable) bool { return !v.Integer }
 	if _, err := knapsack.Whole(s.Model, s.Order().Rows); err == nil {
-		size = max(searchRows, spans*s.Order().Span/max(len(s.Columns), 1))
+		size = max(searchRows, int(spans*span))
+	} else if shortestChain*span <= float64(rows) && !slices.ContainsFunc(s.Model.Variables, continuous) {
+		size = max(mipRows, int(spans*span))
 	}
 	return max(rows/size, min(fewest, (rows+1)/2))
 }

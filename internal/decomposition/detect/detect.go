@@ -19,13 +19,26 @@ type Structure struct {
 	Columns []matrix.Column
 	// Order returns the order of all rows that keeps each variable's rows closest together.
 	Order func() Ordering
+	// Tree returns the rows' join tree.
+	Tree func() decomposition.JoinTree
 }
 
 // Analyze prepares a model. If ctx ends, orders are poor but still valid.
 func Analyze(ctx context.Context, m *model.Model) *Structure {
 	s := &Structure{Model: m, Columns: matrix.Columns(m)}
-	s.Order = sync.OnceValue(func() Ordering { return order(ctx, m, s.Columns) })
+	s.Tree = sync.OnceValue(func() decomposition.JoinTree {
+		members := func(i int) []int { return m.Rows[i].Variables }
+		return decomposition.NewJoinTree(len(m.Rows), len(m.Variables), members, func(j int) []int { return s.Columns[j].Rows })
+	})
+	s.Order = sync.OnceValue(func() Ordering { return order(ctx, s) })
 	return s
+}
+
+// IsTree reports whether the rows make a join tree, other than by all hanging from a few that hold most variables.
+func (s *Structure) IsTree() bool {
+	const mostPart = 4
+	isHub := func(row model.Row) bool { return len(row.Variables) > len(s.Columns)/mostPart }
+	return !slices.ContainsFunc(s.Model.Rows, isHub) && s.Tree().Broken < 0
 }
 
 // Detector proposes decompositions.
@@ -96,7 +109,9 @@ func Score(m *model.Model, d *decomposition.Decomposition) float64 {
 	}
 	coupling := float64(len(d.Coupling)) / float64(len(m.Rows))
 	score := (1.001 - concentration) * math.Sqrt(tightening/float64(m.NonZeros())) * (1 - coupling/2)
-	if d.Theorem(m) == nil {
+	// Any blocks make a tree around one that has all variables, and pricing that one is no easier than the model.
+	isHub := func(b decomposition.Block) bool { return 2*len(b.Variables) > len(m.Variables) }
+	if d.Theorem(m) == nil && (d.IsChain() || !slices.ContainsFunc(d.Blocks, isHub)) {
 		return score / (1 + copies/float64(len(m.Variables))/4)
 	}
 	return 0.8 * score / (1 + 3*copies/float64(len(m.Variables)))

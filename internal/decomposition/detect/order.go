@@ -46,8 +46,9 @@ func measure(m *model.Model, columns []matrix.Column, rows []int) Ordering {
 }
 
 // order keeps the file's own order unless another is better.
-func order(ctx context.Context, m *model.Model, columns []matrix.Column) Ordering {
+func order(ctx context.Context, s *Structure) Ordering {
 	const mostSweeps = 30
+	m, columns := s.Model, s.Columns
 	best := measure(m, columns, model.Range(len(m.Rows)))
 	if best.Exact {
 		return best
@@ -66,7 +67,14 @@ func order(ctx context.Context, m *model.Model, columns []matrix.Column) Orderin
 		current = next
 	}
 	if current.Span < best.Span {
-		return current
+		best = current
+	}
+	// Breadth first, all branches of a tree are open at once.
+	if s.IsTree() {
+		rows, _ := s.Tree().Walk()
+		if walk := measure(m, columns, rows); walk.Span < best.Span {
+			return walk
+		}
 	}
 	return best
 }

@@ -49,11 +49,16 @@ func (e *effort) since(nodes, iterations int64) work.Units {
 		perRootColumn = 10      // in such a step
 		perTreeStep   = 2500    // times the root of the size
 		perNode       = 30_000  // the same
-		smallDiscount = 8
+		// On long rows these take over.
+		perEntry, perRoundEntry = 1500, 600
+		smallDiscount           = 8
 	)
 	var units float64
 	steps := float64(max(iterations-e.iterations, 0))
 	root := perRound*math.Sqrt(float64(e.columns)) + (perRootStep+perRootColumn*float64(e.columns))*steps
+	if steps > 0 {
+		root = max(root, perRoundEntry*float64(e.nonZeros))
+	}
 	switch {
 	case nodes > 0:
 		units = math.Sqrt(e.size()) * (perTreeStep*steps + perNode*float64(max(nodes-e.nodes, 0)))
@@ -63,7 +68,7 @@ func (e *effort) since(nodes, iterations int64) work.Units {
 		units = root
 	}
 	if !e.started {
-		units += perRun + perLine*e.size()
+		units += perRun + max(perLine*e.size(), perEntry*float64(e.nonZeros))
 	}
 	e.started, e.nodes, e.iterations = true, max(nodes, e.nodes), max(iterations, e.iterations)
 	return work.Units(units)
