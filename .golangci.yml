@@ -39,6 +39,7 @@ linters:
             - "${config-path}/internal/work/*.go"
             - "${config-path}/internal/presolve/*.go"
             - "${config-path}/internal/skyline/*.go"
+            - "${config-path}/internal/threads/*.go"
             - "${config-path}/internal/buffer/*.go"
             - "${config-path}/plugin/*.go"
           allow:
@@ -60,6 +61,7 @@ linters:
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/buffer
             - github.com/newel-solver/newel/internal/skyline
+            - github.com/newel-solver/newel/internal/threads
             - github.com/newel-solver/newel/internal/work
         decisions:
           list-mode: strict

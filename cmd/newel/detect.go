@@ -57,7 +57,8 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 		return err
 	}
 	m := solve.Normalize(input.Model)
-	candidates, err := c.config.Decompose(ctx, detect.Analyze(ctx, m))
+	analysis := detect.Analyze(ctx, m)
+	candidates, err := c.config.Decompose(ctx, analysis)
 	if err != nil {
 		return err
 	}
@@ -72,6 +73,7 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 		return err
 	}
 	structure := report.NewStructure(input.Model, m, candidates)
+	structure.ChainSearch.Suits, structure.ChainSearch.Reason = solve.DescribeChain(ctx, analysis)
 	if c.json {
 		return printJSON(structure)
 	}

@@ -1,6 +1,8 @@
 package chain
 
-import "github.com/newel-solver/newel/internal/work"
+import (
+	"github.com/newel-solver/newel/internal/work"
+)
 
 // The work of the search's steps, in units of package work.
 const (
@@ -46,7 +48,7 @@ func (s *search) spend(units work.Units) {
 	s.tables.built = 0
 	s.spent += units
 	work.Spend(s.ctx, units)
-	s.threads.active = work.Threads(s.ctx, s.threads.size())
+	s.threads.Allow(work.Threads(s.ctx, s.threads.Size()))
 }
 
 // statesFor returns about how many states can be evaluated with so much work.

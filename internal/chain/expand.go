@@ -5,6 +5,7 @@ import (
 	"hash/maphash"
 
 	"github.com/newel-solver/newel/internal/buffer"
+	"github.com/newel-solver/newel/internal/threads"
 )
 
 // bounder turns the kernel's sum over a window into a bound on a state's solutions.
@@ -44,7 +45,7 @@ type expander struct {
 
 	bounds  []value
 	visited int64
-	_       cacheLine
+	_       threads.CacheLine
 }
 
 func (e *expander) begin(from, to *segment, out *stateList) {

@@ -1,6 +1,8 @@
 package chain
 
-import "sync/atomic"
+import (
+	"sync/atomic"
+)
 
 // memory is the memos of all checkpoints. Each thread owns the keys with one range of hashes.
 type memory struct {
@@ -31,7 +33,7 @@ func (s *search) merge(p *pass, index int) {
 	if remembered {
 		memos = s.memory.memos[index*threads:]
 	}
-	s.threads.run(total >= statesPerExpansion*parallelStates, func(member int) {
+	s.threads.Run(total >= statesPerExpansion*parallelStates, func(member int) {
 		m := memos[member] // a copy, or two threads would write to one cache line
 		if !remembered {
 			m.reset(total)

@@ -109,7 +109,7 @@ func (s *search) advance(p *pass, from, to *segment) {
 
 	chunk := min(len(f.ids)/leastChunks+1, largestChunk)
 	limit := (p.width+p.width/2)/threads + 1 // half as many again as the width, since some will merge
-	s.threads.run(len(f.ids) >= parallelStates, func(member int) {
+	s.threads.Run(len(f.ids) >= parallelStates, func(member int) {
 		e := &s.expanders[member]
 		e.begin(from, to, &f.spare[member])
 		e.bounder = bounder

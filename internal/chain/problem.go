@@ -46,7 +46,7 @@
 //	states.go         the lists of states
 //	merge.go          equal states, by the table of memo.go
 //	reference.go      solutions before the end of the chain
-//	threads.go        sharing these steps among threads, and effort.go counting them
+//	effort.go         what these steps count as work
 package chain
 
 import (

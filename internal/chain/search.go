@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/threads"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -30,7 +31,7 @@ type search struct {
 	memory    memory
 
 	// Space that the passes reuse.
-	threads   *threadPool
+	threads   *threads.Pool
 	expanders []expander
 	frontier  frontier
 	trail     trail
@@ -49,9 +50,9 @@ const (
 )
 
 func newSearch(ctx context.Context, t task, options Options) *search {
-	threads := min(options.Threads, mostThreads)
-	s := &search{ctx: ctx, options: options, threads: newThreadPool(threads)}
-	s.threads.active = work.Threads(ctx, threads)
+	members := min(options.Threads, mostThreads)
+	s := &search{ctx: ctx, options: options, threads: threads.NewPool(members)}
+	s.threads.Allow(work.Threads(ctx, members))
 
 	// 1. The relaxation and its tables.
 	tableEntries := int(min(options.Memory/tableMemoryDivisor/shareBytes, mostFineTableEntries))
@@ -77,11 +78,11 @@ func newSearch(ctx context.Context, t task, options Options) *search {
 	s.reference = newReference(s.tables, s.segments)
 
 	// 3. Room for the passes.
-	s.memory.memos = make([]memo, len(s.segments)*threads)
-	s.memory.scratch = make([]memo, threads)
+	s.memory.memos = make([]memo, len(s.segments)*members)
+	s.memory.scratch = make([]memo, members)
 	s.memory.limit = options.Memory / memoMemoryDivisor
-	s.frontier = frontier{lists: make([]stateList, threads), spare: make([]stateList, threads)}
-	s.expanders = make([]expander, threads)
+	s.frontier = frontier{lists: make([]stateList, members), spare: make([]stateList, members)}
+	s.expanders = make([]expander, members)
 	for member := range s.expanders {
 		s.expanders[member] = expander{tables: s.tables, layout: s.layout}
 	}
@@ -103,7 +104,7 @@ func (s *search) widestFrontier() int {
 }
 
 func (s *search) release() {
-	s.threads.close()
+	s.threads.Close()
 	s.tables.release()
 }
 

@@ -145,8 +145,8 @@ func (tb *tables) opening(u int) []segment {
 		segments = append(segments, g)
 	}
 	tb.require(u, reach)
-	tb.threads.run(len(layers) > 2*segmentItems, func(member int) {
-		for lane := member; lane < reach-u; lane += tb.threads.size() {
+	tb.threads.Run(len(layers) > 2*segmentItems, func(member int) {
+		for lane := member; lane < reach-u; lane += tb.threads.Size() {
 			tb.buildOpening(u+lane, lane, join, layers)
 		}
 	})

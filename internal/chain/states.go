@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/buffer"
+	"github.com/newel-solver/newel/internal/threads"
 )
 
 // state is a partial solution. Its shares and its key lie beside it in a list.
@@ -53,7 +54,7 @@ type stateList struct {
 	states []state
 	shares buffer.Records[share]
 	keys   buffer.Records[byte]
-	_      cacheLine
+	_      threads.CacheLine
 }
 
 func (l *stateList) reset(width, keySize int) {

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/newel-solver/newel/internal/buffer"
+	"github.com/newel-solver/newel/internal/threads"
 )
 
 // position is where a table starts in the arena.
@@ -20,7 +21,7 @@ type position = int32
 // So a long chain takes no more memory than a short one.
 type tables struct {
 	relaxation *relaxation
-	threads    *threadPool
+	threads    *threads.Pool
 	arena      []share
 	start      [][]position // by row and stage
 
@@ -42,8 +43,8 @@ const passWindows, usualRingEntries = 2, 2 << 20
 var arenas sync.Pool
 
 // newTables keeps within mostEntries, if one window does.
-func newTables(r *relaxation, mostEntries int, threads *threadPool) *tables {
-	tb := &tables{relaxation: r, threads: threads, start: make([][]position, len(r.rows))}
+func newTables(r *relaxation, mostEntries int, pool *threads.Pool) *tables {
+	tb := &tables{relaxation: r, threads: pool, start: make([][]position, len(r.rows))}
 	zeros, stages := 0, 0
 	for t, row := range r.rows {
 		zeros = max(zeros, tb.size(t))
@@ -116,9 +117,9 @@ func (tb *tables) last(t int) []share { return tb.at(t, tb.start[t][len(tb.start
 func (tb *tables) buildLastTables() {
 	r := tb.relaxation
 	earned := make([]share, len(r.rows))
-	tb.threads.run(true, func(member int) {
+	tb.threads.Run(true, func(member int) {
 		var table, next []share
-		for t := member; t < len(r.rows); t += tb.threads.size() {
+		for t := member; t < len(r.rows); t += tb.threads.Size() {
 			table = append(table[:0], tb.last(t)...)
 			next = buffer.Resize(next, len(table))
 			for _, k := range r.splits[t] {
@@ -151,8 +152,8 @@ func (tb *tables) require(first, end int) {
 	if missing == 0 {
 		return
 	}
-	tb.threads.run(missing > 1, func(member int) {
-		for t := first + member; t < end; t += tb.threads.size() {
+	tb.threads.Run(missing > 1, func(member int) {
+		for t := first + member; t < end; t += tb.threads.Size() {
 			tb.build(t)
 		}
 	})

@@ -44,8 +44,8 @@ type Layout struct {
 	Width float64
 	// Length is the number of decisions, over the number for which most rows stay open.
 	Length float64
-	// Widest is the row that stays open longest, but for the dense ones, or −1.
-	Widest int
+	// longest has the rows that stay open longest, but for the dense ones.
+	longest []int
 }
 
 // group is one variable, or the binaries of which a row allows at most one.
@@ -112,43 +112,6 @@ func arrange(ctx context.Context, m *model.Model, shared []int, anyCosts bool, o
 		}
 	}
 	return best, nil
-}
-
-// Narrow reports whether the search is likely to be fast on a short stretch of the model.
-// The widths are those up to which it has beaten a MIP solver on planning models.
-func (l *Layout) Narrow() bool {
-	const widest = 40
-	dense := 0
-	for _, i := range l.Dense {
-		dense += len(l.model.Rows[i].Variables)
-	}
-	// With most of the model in dense rows, what is left bounds nothing.
-	return l.Width <= widest && 3*dense <= l.model.NonZeros()
-}
-
-// Promising reports whether the model is also a chain, on which a MIP solver's tree grows with the length and the search does not.
-func (l *Layout) Promising() bool {
-	const shortest, trivialWidth = 4, 10
-	return l.Narrow() && (l.Length >= shortest || l.Width <= trivialWidth && len(l.Dense) == 0)
-}
-
-// Irregular reports whether the layout owes much to dense rows or to choices.
-func (l *Layout) Irregular() bool { return len(l.Dense) > 0 || 2*l.Choices > len(l.groups) }
-
-// String describes the layout in plain words.
-func (l *Layout) String() string {
-	text := fmt.Sprintf("a chain of %d decisions, about %.0f bits wide", len(l.groups), l.Width)
-	if l.Choices > 0 {
-		text += fmt.Sprintf(", %d of them choices", l.Choices)
-	}
-	if l.Copies > 0 {
-		text += fmt.Sprintf(", from a ring that is cut through %d variables", l.Copies)
-	} else if len(l.Dense) == 1 {
-		text += ", beside the dense row " + l.model.RowName(l.Dense[0])
-	} else if len(l.Dense) > 1 {
-		text += fmt.Sprintf(", beside %d dense rows such as %s", len(l.Dense), l.model.RowName(l.Dense[0]))
-	}
-	return text
 }
 
 // clearGain is what it takes to replace an earlier order, which is the more natural one.
@@ -271,57 +234,4 @@ func (l *Layout) joinChoices(order []int, extents []extent, typical int) {
 			l.groups = append(l.groups, group{l.model.Rows[i].Variables, i})
 		}
 	}
-}
-
-// measure bounds the information in a state twice, by the activities of the open
-// rows and by the decisions that went into them, and takes the less.
-func (l *Layout) measure(stageOf []int, columns []matrix.Column) {
-	extents := l.extents(stageOf)
-	for _, i := range l.Dense {
-		extents[i] = extent{0, -1}
-	}
-	byRows, byDecisions := make([]float64, len(l.groups)+1), make([]float64, len(l.groups)+1)
-	l.Widest = -1
-	for i, e := range extents {
-		if e.last > e.first {
-			bits := l.rowBits(i)
-			byRows[e.first] += bits
-			byRows[e.last] -= bits
-			if l.Widest < 0 || e.span() > extents[l.Widest].span() {
-				l.Widest = i
-			}
-		}
-	}
-	for k, g := range l.groups {
-		last, values := k, 1.0
-		for _, j := range g.variables {
-			values += l.upper[j] - l.lower[j]
-			for _, i := range columns[j].Rows {
-				last = max(last, extents[i].last)
-			}
-		}
-		byDecisions[k] += math.Log2(values)
-		byDecisions[last] -= math.Log2(values)
-	}
-	rows, decided, squares := 0.0, 0.0, 0.0
-	for k := range l.groups {
-		rows, decided = rows+byRows[k], decided+byDecisions[k]
-		squares += min(rows, decided) * min(rows, decided)
-	}
-	l.Width = math.Sqrt(squares / float64(max(len(l.groups), 1)))
-	l.Length = float64(len(l.groups)) / float64(typicalSpan(extents))
-}
-
-// rowBits is about the logarithm of the number of activities that matter halfway through a row.
-func (l *Layout) rowBits(i int) float64 {
-	row := &l.model.Rows[i]
-	least, most := matrix.Activity(row, l.lower, l.upper)
-	matters := (most - least) / 2
-	if row.Upper < most {
-		matters = min(matters, row.Upper-least)
-	}
-	if row.Lower > least {
-		matters = min(matters, most-row.Lower)
-	}
-	return math.Log2(1 + max(matters/max(matrix.Step(row.Coefficients), tolerance.Feasibility), 1))
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/threads"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -35,7 +36,7 @@ func (n *network) sweepWork() work.Units {
 }
 
 // average makes so many sweeps, while the temperature falls from hot to cold.
-func (n *network) average(ctx context.Context, sweeps int, hot, cold float64) {
+func (n *network) average(ctx context.Context, pool *threads.Pool, sweeps int, hot, cold float64) {
 	a := &averager{network: n, place: map[*chain]int{}, ahead: make([][]float64, len(n.chains))}
 	for k, c := range n.chains {
 		layers := make([][]float64, len(c.links)+1)
@@ -53,8 +54,12 @@ func (n *network) average(ctx context.Context, sweeps int, hot, cold float64) {
 	}
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		a.width = hot * math.Pow(cold/hot, float64(sweep)/float64(max(sweeps-1, 1)))
-		for k, c := range n.chains {
-			a.backward(c, a.behind[k])
+		pool.Run(true, func(member int) {
+			for k := member; k < len(n.chains); k += pool.Size() {
+				a.backward(n.chains[k], a.behind[k])
+			}
+		})
+		for k := range n.chains {
 			a.ahead[k] = append(a.ahead[k][:0], 0)
 		}
 		for k := range n.stages {

@@ -1,6 +1,9 @@
 package layered
 
-import "github.com/newel-solver/newel/internal/buffer"
+import (
+	"github.com/newel-solver/newel/internal/buffer"
+	"github.com/newel-solver/newel/internal/threads"
+)
 
 // lanes is the number of dolls ahead that bound a state.
 const lanes = 6
@@ -58,7 +61,7 @@ type expander struct {
 	keys  []uint64 // of the path
 	tails []uint64 // for each step of the path, where its node's arcs start
 	out   pool
-	_     [64]byte // keeps threads out of each other's cache lines
+	_     threads.CacheLine
 }
 
 func (e *expander) begin(arena []arc, moves []move, words int, cutoff loss) {

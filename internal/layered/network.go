@@ -3,6 +3,7 @@ package layered
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -277,16 +278,40 @@ func place(tenants []tenant, firstWord int) int {
 	return len(used)
 }
 
+// branching estimates how many of a stage's values a state can take. Equations and
+// implications often leave only one, whereas knapsack rows seldom rule out the same value.
+func (n *network) branching(k int) float64 {
+	const implication = 2 // decisions
+	s := &n.stages[k]
+	branching := float64(s.values)
+	for _, l := range s.links {
+		d := l.chain.diagram
+		if d.row < 0 || len(d.layers) > implication && n.problem.Rows[d.row].Lower < n.problem.Rows[d.row].Upper {
+			continue
+		}
+		possible := 0
+		for _, head := range l.layer.next {
+			if head != nowhere {
+				possible++
+			}
+		}
+		branching *= float64(possible) / float64(len(l.layer.next))
+	}
+	return max(branching, 1)
+}
+
 // cutSegments ends a segment once its values make so many combinations. Fewer
 // would store more states, and more would merge them later.
 func (n *network) cutSegments() {
 	const mostCombinations = 16
-	combinations := mostCombinations
+	combinations, choices := math.Inf(1), 1.0
 	for k := range n.stages {
-		values := max(n.stages[k].values, 2)
-		combinations *= values
-		if combinations > mostCombinations {
-			n.checkpoints, combinations = append(n.checkpoints, k), values
+		branching, values := n.branching(k), float64(n.stages[k].values)
+		combinations *= branching
+		choices *= values
+		if combinations > mostCombinations || choices > math.MaxUint32 {
+			n.checkpoints = append(n.checkpoints, k)
+			combinations, choices = branching, values
 		}
 	}
 	n.checkpoints = append(n.checkpoints, len(n.stages))

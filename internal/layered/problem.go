@@ -39,8 +39,9 @@
 //	nesting.go    one doll after another, and how far apart
 //	dolls.go      the cutoffs of one doll
 //	pass.go       one pass, from checkpoint to checkpoint
+//	batch.go      one segment, shared among threads
 //	expand.go     one state, through a segment
-//	memo.go       the table of states at a checkpoint
+//	merge.go      equal states, by the table of memo.go
 package layered
 
 import (

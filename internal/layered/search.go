@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/threads"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -29,6 +30,8 @@ type search struct {
 	// Space that the passes reuse.
 	frontier, next pool
 	scratch        memo
+	threads        *threads.Pool
+	batch          batch
 	expanders      [batchChunks]expander
 	moveStore      []move
 	stepStore      []step
@@ -38,7 +41,8 @@ type search struct {
 func newSearch(ctx context.Context, n *network, options Options) *search {
 	// Two pools and a table, each up to 1.5 times the width and grown by doubling, get a third of the memory.
 	const stateBytes, overhead = 72 + recordBytes, 3 * 3 * 2
-	s := &search{ctx: ctx, network: n, options: options, result: Result{Bound: -NoSolution}}
+	s := &search{ctx: ctx, network: n, options: options, threads: threads.NewPool(options.Threads), result: Result{Bound: -NoSolution}}
+	s.threads.Allow(work.Threads(ctx, options.Threads))
 	s.widest = int(max(options.Memory/int64(overhead*(stateBytes+8*n.words)), 1))
 	return s
 }
@@ -55,6 +59,7 @@ func (s *search) forget() {
 
 func (s *search) solve() Result {
 	const beamWidth, wideBeamWidth = 30, 300
+	defer s.threads.Close()
 	n := s.network
 	if len(n.stages) == 0 {
 		s.offer(nil)

@@ -128,7 +128,7 @@ func (s *search) improveShares(sweeps int) (kept bool) {
 			saved = append(saved, slices.Clone(l.shares))
 		}
 	}
-	n.average(s.ctx, sweeps, hot*n.typicalCost(), cold*n.typicalCost())
+	n.average(s.ctx, s.threads, sweeps, hot*n.typicalCost(), cold*n.typicalCost())
 	gap := loss(0)
 	if cutoff := s.cutoff(); cutoff < infinite {
 		gap = cutoff

@@ -21,8 +21,8 @@ type board struct {
 	parts   []posting
 	bySize  []int // the largest part first
 	muted   map[*runner]bool
-	heard   *runner // the first that posted
-	several bool    // another has posted too
+	first   *runner // that was given a turn
+	several bool    // another was too
 	stale   bool    // there is news since the last report
 	next    time.Time
 	closed  bool
@@ -83,9 +83,16 @@ func (b *board) post(r *runner, state tracker.State) {
 			state.Bound = own.bound
 		}
 		p.record(r, state)
-		b.heard = cmp.Or(b.heard, r)
-		b.several, b.stale = b.several || b.heard != r, true
+		b.stale = true
 	})
+}
+
+// expect is told of each turn before it starts.
+func (b *board) expect(r *runner) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.first = cmp.Or(b.first, r)
+	b.several = b.several || b.first != r
 }
 
 // mute ignores what a runner says as it is being stopped.

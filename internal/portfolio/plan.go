@@ -74,6 +74,7 @@ func (s *schedule) weight(r *runner) float64 {
 
 func (s *schedule) newTurn(r *runner, round int, clock, grant work.Units) *turn {
 	s.sequence++
+	s.board.expect(r)
 	t := &turn{runner: r, sequence: s.sequence, round: round, clock: clock, grant: grant}
 	t.solution, t.value = r.part.agreed.solution, r.part.agreed.objective
 	if !r.ended {

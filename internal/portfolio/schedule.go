@@ -197,7 +197,14 @@ func (s *schedule) completeRound() (enough bool) {
 			}
 		}
 	}
-	return s.Enough != nil && s.board.enough()
+	if s.Enough == nil || !s.board.enough() {
+		return false
+	}
+	// Of equal solutions the board has the one that came first, which differs from run to run.
+	for _, p := range s.open {
+		s.board.settle(p)
+	}
+	return true
 }
 
 // merge enters a turn into its part's ledger, and draws the consequences.

@@ -87,8 +87,8 @@ func TestAllPricersAgreeWithEnumeration(t *testing.T) {
 	backend := testkit.HiGHS(t)
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
-		block := &pricing.Block{Index: 1, Model: []*model.Model{testkit.Must(r.TKP(12)), r.Band(9, 5), r.MIP(8, 4)}[r.IntN(3)]}
-		for _, other := range []int{0, 2} {
+		block := &pricing.Block{Index: 1, Model: []*model.Model{testkit.Must(r.TKP(12)), r.Band(9, 5), r.MIP(8, 4), r.Plan(11)}[r.IntN(4)]}
+		for _, other := range []int{0, 2, 3}[:r.Between(2, 3)] {
 			shared := slices.DeleteFunc(model.Range(len(block.Model.Variables)), func(j int) bool { return !block.Model.Variables[j].Binary() || !r.OneIn(3) })
 			if len(shared) > 0 {
 				block.Neighbours = append(block.Neighbours, pricing.Neighbour{Block: other, Variables: shared[:min(len(shared), 4)]})
@@ -98,7 +98,11 @@ func TestAllPricersAgreeWithEnumeration(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		pricers := []pricing.Pricer{mip.New(block, backend, 0), diagrams}
+		general, err := chain.NewGeneral(context.Background(), block, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		pricers := []pricing.Pricer{mip.New(block, backend, 0), diagrams, general}
 		if search, err := chain.New(block, 0); err == nil {
 			pricers = append(pricers, search)
 		}

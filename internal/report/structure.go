@@ -21,13 +21,20 @@ type Candidate struct {
 	ChainFailure     *string `json:"chain_failure"`
 }
 
+// ChainSearch says whether that method is likely to be fast, and why or why not.
+type ChainSearch struct {
+	Suits  bool   `json:"suits"`
+	Reason string `json:"reason"`
+}
+
 // Structure is what "detect --json" prints: the best candidate, and all of them.
 type Structure struct {
 	Candidate
-	Rows       int         `json:"rows"`
-	Variables  int         `json:"variables"`
-	NonZeros   int         `json:"nonzeros"`
-	Candidates []Candidate `json:"candidates"`
+	Rows        int         `json:"rows"`
+	Variables   int         `json:"variables"`
+	NonZeros    int         `json:"nonzeros"`
+	Candidates  []Candidate `json:"candidates"`
+	ChainSearch ChainSearch `json:"chain_search"`
 
 	description string
 	kinds       int // classes of identical blocks in the best candidate
@@ -70,6 +77,10 @@ func (s Structure) Write(out io.Writer) error {
 	if s.kinds < s.Blocks {
 		verdict += fmt.Sprintf("\nThe %d blocks are copies of %d, and each kind is priced once.", s.Blocks, s.kinds)
 	}
-	_, err := fmt.Fprintf(out, "\nBest: %s.\n%s\n", s.Detector, verdict)
+	suits := "does not suit"
+	if s.ChainSearch.Suits {
+		suits = "suits"
+	}
+	_, err := fmt.Fprintf(out, "\nBest: %s.\n%s\nThe chain search %s: %s.\n", s.Detector, verdict, suits, s.ChainSearch.Reason)
 	return err
 }

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/presolve"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -20,8 +22,10 @@ import (
 type chainSearch struct {
 	solve func(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error
 	// likely says why it should be fast, or is "".
-	likely  string
-	general bool
+	likely string
+	// obstacle says why not, otherwise.
+	obstacle string
+	general  bool
 }
 
 // newChainSearch takes a model of integers, its structure, and whether it is a band by other evidence.
@@ -35,10 +39,15 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 		knapsacks.solve = func(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
 			return form.Solve(ctx, m, t, threads, memory)
 		}
+		knapsacks.obstacle = "the rows are knapsack rows, but their band is wide or short"
 		if isBand(s) || wasBand() {
 			knapsacks.likely = "the rows are knapsack rows in a band"
 		}
-		if knapsacks.likely != "" && (s.Order().Exact || s.IsTree()) {
+		if knapsacks.likely != "" && s.Order().Exact {
+			return knapsacks, nil
+		}
+		if knapsacks.likely != "" && s.IsTree() {
+			knapsacks.likely = "the rows are knapsack rows in a tree"
 			return knapsacks, nil
 		}
 	}
@@ -48,14 +57,26 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 		return chainSearch{}, err
 	}
 	// The search for knapsack rows is several times faster, unless dense rows or choices widen its band.
+	if err == nil && !layout.Promising() {
+		knapsacks.obstacle = layout.Obstacle()
+	}
 	if knapsacks.solve != nil && (err != nil || !layout.Promising() || knapsacks.likely != "" && !layout.Irregular()) {
 		return knapsacks, nil
 	}
-	general := chainSearch{solve: layout.Solve, general: true}
+	general := chainSearch{solve: layout.Solve, general: true, obstacle: knapsacks.obstacle}
 	if layout.Promising() {
 		general.likely = "the model is " + layout.String()
 	}
 	return general, nil
+}
+
+// DescribeChain says whether the chain search suits a normalized model, and in plain words why or why not.
+func DescribeChain(ctx context.Context, s *detect.Structure) (suits bool, reason string) {
+	search, err := newChainSearch(ctx, presolve.ImplyIntegers(s.Model), s, func() bool { return false })
+	if err != nil {
+		return false, err.Error()
+	}
+	return search.likely != "", cmp.Or(search.likely, search.obstacle)
 }
 
 func provenInfeasible(_ context.Context, t *tracker.Tracker, _ int, _ int64) error {

@@ -1,15 +1,16 @@
-package chain
+// Package threads shares the many short steps of a search among several goroutines.
+package threads
 
 import (
 	"runtime"
 	"sync/atomic"
 )
 
-// threadPool runs the parts of one job on several goroutines at once. A job lasts tens
+// Pool runs the parts of one job on several goroutines at once. A job lasts tens
 // of microseconds, about as long as waking a thread, so helpers spin for a while
 // before they sleep. The caller takes over any part that its helper has not
 // begun, so on a busy machine the pool is no slower than one goroutine.
-type threadPool struct {
+type Pool struct {
 	helpers []*helper
 	job     func(member int)
 	active  int // the threads that may run; they take the members' parts in turn
@@ -19,11 +20,11 @@ type helper struct {
 	part   atomic.Int32
 	asleep atomic.Bool
 	wake   chan struct{}
-	_      cacheLine
+	_      CacheLine
 }
 
-// cacheLine keeps what two threads write apart.
-type cacheLine [64]byte
+// CacheLine keeps what two threads write apart.
+type CacheLine [64]byte
 
 // The states of a helper's part.
 const (
@@ -32,8 +33,9 @@ const (
 	begun
 )
 
-func newThreadPool(size int) *threadPool {
-	p := &threadPool{active: size}
+// NewPool returns a pool of so many members, which must be closed.
+func NewPool(size int) *Pool {
+	p := &Pool{active: size}
 	for member := 1; member < size; member++ {
 		h := &helper{wake: make(chan struct{}, 1)}
 		h.asleep.Store(true)
@@ -43,7 +45,7 @@ func newThreadPool(size int) *threadPool {
 	return p
 }
 
-func (p *threadPool) serve(h *helper, member int) {
+func (p *Pool) serve(h *helper, member int) {
 	const patience = 1 << 18 // spins
 	for range h.wake {
 		for idle := 0; idle < patience; idle++ {
@@ -56,7 +58,7 @@ func (p *threadPool) serve(h *helper, member int) {
 }
 
 // claim does a helper's part, unless somebody has begun it.
-func (p *threadPool) claim(h *helper, member int) bool {
+func (p *Pool) claim(h *helper, member int) bool {
 	if h.part.Load() != posted || !h.part.CompareAndSwap(posted, begun) {
 		return false
 	}
@@ -65,19 +67,23 @@ func (p *threadPool) claim(h *helper, member int) bool {
 	return true
 }
 
-func (p *threadPool) work(thread int) {
-	for member := thread; member < p.size(); member += p.active {
+func (p *Pool) work(thread int) {
+	for member := thread; member < p.Size(); member += p.active {
 		p.job(member)
 	}
 }
 
-func (p *threadPool) size() int { return len(p.helpers) + 1 }
+// Allow lets so many threads run from now on, which is at most Size.
+func (p *Pool) Allow(threads int) { p.active = threads }
 
-// run calls job for every member and waits. Unless together is set, it makes
+// Size returns the number of members.
+func (p *Pool) Size() int { return len(p.helpers) + 1 }
+
+// Run calls job for every member and waits. Unless together is set, it makes
 // the calls itself, one after another; the outcome is the same.
-func (p *threadPool) run(together bool, job func(member int)) {
+func (p *Pool) Run(together bool, job func(member int)) {
 	if !together || p.active == 1 {
-		for member := range p.size() {
+		for member := range p.Size() {
 			job(member)
 		}
 		return
@@ -104,7 +110,8 @@ func (p *threadPool) run(together bool, job func(member int)) {
 	}
 }
 
-func (p *threadPool) close() {
+// Close ends the helpers.
+func (p *Pool) Close() {
 	for _, h := range p.helpers {
 		close(h.wake)
 	}

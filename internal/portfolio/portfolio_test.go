@@ -1,0 +1,115 @@
+package portfolio_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
+)
+
+// count is to minimize an integer from 0 to 100.
+var count = &model.Model{Variables: []model.Variable{{Cost: 1, Upper: 100, Integer: true}}}
+
+type script func(t *tracker.Tracker, step int) (over bool, err error)
+
+// scripted takes steps of equal work and of unequal time.
+func scripted(name string, step script) portfolio.Engine {
+	return portfolio.Engine{Name: name, Model: count, Weight: 1, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		for k := 0; ctx.Err() == nil; k++ {
+			if over, err := step(t, k); over || err != nil {
+				return err
+			}
+			time.Sleep(rand.N(200 * time.Microsecond))
+			work.Spend(ctx, 10*work.Millisecond)
+		}
+		return ctx.Err()
+	}}
+}
+
+// descending lowers the best solution that it knows by one in each step.
+func descending(name string, least float64) portfolio.Engine {
+	engine := scripted(name, func(t *tracker.Tracker, _ int) (bool, error) {
+		t.Offer([]float64{max(min(t.State().Objective, 101)-1, least)})
+		return false, nil
+	})
+	engine.Heuristic = true
+	return engine
+}
+
+// rising raises the bound by one in each step.
+func rising(name string, most float64) portfolio.Engine {
+	return scripted(name, func(t *tracker.Tracker, step int) (bool, error) {
+		t.Raise(min(float64(step), most))
+		return t.Proven(), nil
+	})
+}
+
+func run(t *testing.T, options portfolio.Options, engines ...[]portfolio.Engine) (last portfolio.Standing, err error) {
+	var parts []portfolio.Part
+	for _, own := range engines {
+		parts = append(parts, portfolio.Part{Model: count, Engines: own, Lead: own[0].Name})
+	}
+	options.Report = func(s portfolio.Standing) { last = s }
+	options.Note = func(string) {}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a hang fails
+	defer cancel()
+	err = portfolio.Run(ctx, parts, options)
+	return last, err
+}
+
+func TestEnginesShareSolutionsAndBoundsInEachPart(t *testing.T) {
+	for threads := 1; threads <= 3; threads++ {
+		s, err := run(t, portfolio.Options{Threads: threads},
+			[]portfolio.Engine{rising("up", 30), descending("down", 30)}, []portfolio.Engine{rising("up", 60), descending("down", 60)})
+		if err != nil || !s.Proven || s.Objective != 90 || !slices.Equal(s.SolutionEngines, []string{"down"}) || !slices.Equal(s.BoundEngines, []string{"up"}) {
+			t.Errorf("%d threads: %+v and %v", threads, s, err)
+		}
+	}
+}
+
+func TestThreadsRepeatARunWhateverTheirSpeed(t *testing.T) {
+	options := portfolio.Options{Threads: 3, Enough: func(objective, bound float64) bool { return objective-bound < 25 }}
+	var first portfolio.Standing
+	for attempt := range 5 {
+		s, err := run(t, options, []portfolio.Engine{rising("up", 50), descending("a", 50), descending("b", 50)})
+		if attempt == 0 {
+			first = s
+		}
+		if !errors.Is(err, portfolio.ErrEnough) || s.Objective != first.Objective || s.Bound != first.Bound || !slices.Equal(s.SolutionEngines, first.SolutionEngines) {
+			t.Fatalf("%+v and %v, after %+v", s, err, first)
+		}
+	}
+}
+
+func TestACheckedSolutionVoidsAnEnginesBounds(t *testing.T) {
+	liar := scripted("liar", func(t *tracker.Tracker, _ int) (bool, error) {
+		t.Raise(math.Inf(1))
+		return true, nil
+	})
+	liar.Auditor = new(descending("auditor", 100))
+	liar.Successors = func(error) []portfolio.Engine { return []portfolio.Engine{rising("up", 70), descending("down", 70)} }
+	if s, err := run(t, portfolio.Options{Threads: 2}, []portfolio.Engine{liar}); err != nil || !s.Proven || s.Objective != 70 || s.Method != "up" {
+		t.Errorf("%+v and %v", s, err)
+	}
+}
+
+func TestAFailureEndsTheRunOnlyIfNoEngineIsLeft(t *testing.T) {
+	failure := errors.New("broken")
+	failing := scripted("failing", func(*tracker.Tracker, int) (bool, error) { return false, failure })
+	panicking := scripted("panicking", func(*tracker.Tracker, int) (bool, error) { panic("broken") })
+	options := portfolio.Options{Threads: 1}
+	if s, err := run(t, options, []portfolio.Engine{failing, panicking, rising("up", 90), descending("down", 90)}); err != nil || s.Objective != 90 || !s.Proven {
+		t.Errorf("%+v and %v", s, err)
+	}
+	if _, err := run(t, options, []portfolio.Engine{failing, descending("down", 90)}); !errors.Is(err, failure) {
+		t.Errorf("got %v, want the failure", err)
+	}
+}

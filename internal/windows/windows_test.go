@@ -1,0 +1,41 @@
+package windows_test
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/windows"
+	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
+)
+
+func TestWindowsLeadFromNothingToNearTheOptimum(t *testing.T) {
+	r := testkit.Seeded(1)
+	m := solve.Normalize(r.Network(append(model.Range(80)[1:], -1), 160, 6))
+	for j := 0; j < len(m.Variables); j += 5 {
+		m.Variables[j].Integer = false
+	}
+	optimum, best := testkit.Reference(t, m), tracker.New(m, nil)
+	best.Offer(make([]float64, len(m.Variables)))
+	ctx, budget := work.Limit(t.Context(), 500*work.Millisecond)
+	defer budget.Close()
+	problem := windows.Problem{Model: m, Columns: matrix.Columns(m), Order: model.Range(len(m.Rows))}
+	problem.Solve = func(ctx context.Context, window *model.Model, start []float64) []float64 {
+		own := tracker.New(window, nil)
+		if !own.Offer(start) || len(window.Variables) == len(m.Variables) {
+			t.Errorf("a window of %d variables is the whole model, or its start fails: %v", len(window.Variables), window.Check(start))
+		}
+		_ = bb.Solve(ctx, window, bb.Embedded(), own, 0, nil)
+		return own.State().Solution
+	}
+	_ = windows.Improve(ctx, problem, best)
+	if got := best.State().Objective; math.Abs(got-optimum) > 0.01*math.Abs(optimum) {
+		t.Errorf("got %v, for the optimum %v", got, optimum)
+	}
+}

@@ -1,0 +1,46 @@
+package work_test
+
+import (
+	"testing"
+
+	"github.com/newel-solver/newel/internal/work"
+)
+
+func TestATurnEndsAtTheSumOfTheGrants(t *testing.T) {
+	paused, steps := make(chan struct{}, 1), 0
+	ctx, meter := work.NewMeter(t.Context(), func() { paused <- struct{}{} })
+	meter.Grant(25, 1)
+	go func() {
+		for ctx.Err() == nil {
+			work.Spend(ctx, 10)
+		}
+	}()
+	// The first turn overdraws by 5, which is all of the second and part of the third.
+	for _, c := range []struct {
+		grant, spent work.Units
+		starts       bool
+	}{{0, 30, true}, {4, 30, false}, {12, 50, true}} {
+		if steps++; steps > 1 && meter.Grant(c.grant, 1) != c.starts {
+			t.Fatalf("turn %d: starting must be %v", steps, c.starts)
+		}
+		if c.starts {
+			<-paused
+		}
+		if got := meter.Spent(); got != c.spent {
+			t.Fatalf("turn %d: %d are spent, want %d", steps, got, c.spent)
+		}
+	}
+}
+
+func TestALimitEndsItsContextAndCountsOutsideToo(t *testing.T) {
+	outerContext, outer := work.Limit(t.Context(), 100)
+	defer outer.Close()
+	ctx, inner := work.Limit(outerContext, 25)
+	defer inner.Close()
+	for ctx.Err() == nil {
+		work.Spend(ctx, 10)
+	}
+	if inner.Spent() != 30 || outer.Spent() != 30 || outerContext.Err() != nil {
+		t.Errorf("%d and %d are spent, and outside: %v", inner.Spent(), outer.Spent(), outerContext.Err())
+	}
+}
