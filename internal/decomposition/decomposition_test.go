@@ -3,10 +3,11 @@ package decomposition_test
 import (
 	"fmt"
 	"math"
-	"pgregory.net/rapid"
 	"slices"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/testkit"

@@ -121,7 +121,7 @@ nextValue:
 
 		// 4. The key, for a child that lives.
 		if len(m.counts) == 0 {
-			for w, word := range key {
+			for w, word := range key { //nolint:staticcheck // a key has a word or two, and copy would be a call
 				childKey[w] = word
 			}
 		}

@@ -45,8 +45,8 @@ func descending(name string, least float64) portfolio.Engine {
 }
 
 // rising raises the bound by one in each step.
-func rising(name string, most float64) portfolio.Engine {
-	return scripted(name, func(t *tracker.Tracker, step int) (bool, error) {
+func rising(most float64) portfolio.Engine {
+	return scripted("up", func(t *tracker.Tracker, step int) (bool, error) {
 		t.Raise(min(float64(step), most))
 		return t.Proven(), nil
 	})
@@ -68,7 +68,7 @@ func run(t *testing.T, options portfolio.Options, engines ...[]portfolio.Engine)
 func TestEnginesShareSolutionsAndBoundsInEachPart(t *testing.T) {
 	for threads := 1; threads <= 3; threads++ {
 		s, err := run(t, portfolio.Options{Threads: threads},
-			[]portfolio.Engine{rising("up", 30), descending("down", 30)}, []portfolio.Engine{rising("up", 60), descending("down", 60)})
+			[]portfolio.Engine{rising(30), descending("down", 30)}, []portfolio.Engine{rising(60), descending("down", 60)})
 		if err != nil || !s.Proven || s.Objective != 90 || !slices.Equal(s.SolutionEngines, []string{"down"}) || !slices.Equal(s.BoundEngines, []string{"up"}) {
 			t.Errorf("%d threads: %+v and %v", threads, s, err)
 		}
@@ -79,7 +79,7 @@ func TestThreadsRepeatARunWhateverTheirSpeed(t *testing.T) {
 	options := portfolio.Options{Threads: 3, Enough: func(objective, bound float64) bool { return objective-bound < 25 }}
 	var first portfolio.Standing
 	for attempt := range 5 {
-		s, err := run(t, options, []portfolio.Engine{rising("up", 50), descending("a", 50), descending("b", 50)})
+		s, err := run(t, options, []portfolio.Engine{rising(50), descending("a", 50), descending("b", 50)})
 		if attempt == 0 {
 			first = s
 		}
@@ -95,7 +95,7 @@ func TestACheckedSolutionVoidsAnEnginesBounds(t *testing.T) {
 		return true, nil
 	})
 	liar.Auditor = new(descending("auditor", 100))
-	liar.Successors = func(error) []portfolio.Engine { return []portfolio.Engine{rising("up", 70), descending("down", 70)} }
+	liar.Successors = func(error) []portfolio.Engine { return []portfolio.Engine{rising(70), descending("down", 70)} }
 	if s, err := run(t, portfolio.Options{Threads: 2}, []portfolio.Engine{liar}); err != nil || !s.Proven || s.Objective != 70 || s.Method != "up" {
 		t.Errorf("%+v and %v", s, err)
 	}
@@ -106,7 +106,7 @@ func TestAFailureEndsTheRunOnlyIfNoEngineIsLeft(t *testing.T) {
 	failing := scripted("failing", func(*tracker.Tracker, int) (bool, error) { return false, failure })
 	panicking := scripted("panicking", func(*tracker.Tracker, int) (bool, error) { panic("broken") })
 	options := portfolio.Options{Threads: 1}
-	if s, err := run(t, options, []portfolio.Engine{failing, panicking, rising("up", 90), descending("down", 90)}); err != nil || s.Objective != 90 || !s.Proven {
+	if s, err := run(t, options, []portfolio.Engine{failing, panicking, rising(90), descending("down", 90)}); err != nil || s.Objective != 90 || !s.Proven {
 		t.Errorf("%+v and %v", s, err)
 	}
 	if _, err := run(t, options, []portfolio.Engine{failing, descending("down", 90)}); !errors.Is(err, failure) {

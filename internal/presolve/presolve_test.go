@@ -98,8 +98,8 @@ func TestOnlyVariablesThatMustBeWholeBecomeIntegers(t *testing.T) {
 func BenchmarkMillionNonZeros(b *testing.B) {
 	r := testkit.Seeded(1)
 	for name, m := range map[string]*model.Model{
-		"bookings": r.Network(append(model.Range(20_000)[1:], -1), 44_000, 45),
-		"plan":     r.Plan(330_000),
+		"bookings": r.Network(testkit.Line(20_000), 44_000, 45),
+		"plan":     r.Plan(370_000),
 	} {
 		m = solve.Normalize(m)
 		b.Run(name, func(b *testing.B) {

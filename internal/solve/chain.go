@@ -53,14 +53,15 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 	}
 
 	layout, err := decisions.Arrange(ctx, m)
-	if err != nil && knapsacks.solve == nil {
+	arranged := err == nil
+	if !arranged && knapsacks.solve == nil {
 		return chainSearch{}, err
 	}
-	// The search for knapsack rows is several times faster, unless dense rows or choices widen its band.
-	if err == nil && !layout.Promising() {
+	if arranged && !layout.Promising() {
 		knapsacks.obstacle = layout.Obstacle()
 	}
-	if knapsacks.solve != nil && (err != nil || !layout.Promising() || knapsacks.likely != "" && !layout.Irregular()) {
+	// The search for knapsack rows is several times faster, unless dense rows or choices widen its band.
+	if knapsacks.solve != nil && (!arranged || !layout.Promising() || knapsacks.likely != "" && !layout.Irregular()) {
 		return knapsacks, nil
 	}
 	general := chainSearch{solve: layout.Solve, general: true, obstacle: knapsacks.obstacle}

@@ -81,7 +81,7 @@ func TestATreeOfBlocksTakesOneNode(t *testing.T) {
 
 func TestTheStructureIsToldInPlainWords(t *testing.T) {
 	r := testkit.Seeded(1)
-	line := append(model.Range(300)[1:], -1)
+	line := testkit.Line(300)
 	with := func(m *model.Model, name string, variables []int, coefficient func(k int) float64, upper float64) *model.Model {
 		row := model.Row{Name: name, Lower: math.Inf(-1), Upper: upper, Variables: variables}
 		for k := range variables {
@@ -112,7 +112,7 @@ func TestTheStructureIsToldInPlainWords(t *testing.T) {
 
 func TestMandatoryRowsKeepTheKnapsackSearch(t *testing.T) {
 	r := testkit.Seeded(1)
-	m := r.Network(append(model.Range(200)[1:], -1), 600, 12)
+	m := r.Network(testkit.Line(200), 600, 12)
 	best := run(t, m, "chain", nil)
 	for j := 0; len(m.Rows) < 205; j++ {
 		if best.Solution[j] == 1 {
@@ -137,12 +137,14 @@ func TestEnginesThatWorkTogetherRepeatARun(t *testing.T) {
 	}
 	m.Variables[0].Integer = false
 	for _, threads := range []int{1, 3} {
-		limit := func(c *solve.Config) { c.Threads, c.Gap = threads, 0.002 }
+		limit := func(c *solve.Config) { c.Threads, c.Gap = threads, 0.006 }
 		first, second := run(t, m, "auto", limit), run(t, m, "auto", limit)
 		if !slices.Equal(first.Solution, second.Solution) || first.Bound != second.Bound || first.SolutionEngine != second.SolutionEngine {
 			t.Errorf("%d threads: %v by %s with the bound %v, then %v by %s with %v", threads,
 				first.Objective, first.SolutionEngine, first.Bound, second.Objective, second.SolutionEngine, second.Bound)
 		}
-		t.Log(first.Status, first.Elapsed, first.SolutionEngine, first.BoundEngine)
+		if first.Status != solve.GapLimit || !strings.Contains(first.SolutionEngine, "+") {
+			t.Errorf("%d threads: %v with a solution by %s, so the engines did not meet", threads, first.Status, first.SolutionEngine)
+		}
 	}
 }

@@ -77,6 +77,9 @@ func (r Random) Network(parent []int, connections, longest int) *model.Model {
 	return m
 }
 
+// Line returns the parents of links in a row.
+func Line(links int) []int { return append(model.Range(links)[1:], -1) }
+
 // Ring returns the parents of links that wrap around.
 func Ring(links int) []int { return append(model.Range(links)[1:], 0) }
 
