@@ -56,13 +56,9 @@ type engine struct {
 
 // Solve minimizes a model whose integer variables have integer bounds.
 func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int, chooser tree.Chooser) error {
-	e := &engine{
-		ctx: ctx, model: m, backend: backend, tracker: t, chooser: chooser, fractions: tree.NewFractions(m),
-		program: lp.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
-	}
+	e := newEngine(m, backend)
 	defer e.program.Close()
-	e.lower, e.upper = matrix.Bounds(m)
-	e.nextLower, e.nextUpper = matrix.Bounds(m)
+	e.ctx, e.tracker, e.chooser = ctx, t, chooser
 	return tree.Search(ctx, t, nodeLimit, node{}, e.expand)
 }
 

@@ -9,6 +9,21 @@
 //
 // with one λ ≥ 0 for each known point or ray of a block. Every bound that it
 // reports is Lagrangian, and so holds whether or not the master has converged.
+//
+//	start.go          the compact LP, and a first solution
+//	master.go         the restricted master, made of block.go, column.go and pool.go
+//	restriction.go    what a node demands of it
+//	generate.go       column generation, as a loop over stages of pricing
+//	price.go          one round of pricing, and its Lagrangian bound
+//	stabilization.go  the box penalty, and dual smoothing
+//	separate.go       consistency cuts, and the caller's rows
+//	search.go         one node of the tree
+//	branch.go         on variables, by strong branching and pseudo-costs
+//	ryanfoster.go     on pairs of binaries in identical blocks
+//	regions.go        on the number of identical blocks within component bounds
+//	heuristics.go     when to look for solutions: greedy.go, dive.go, agreement.go, restricted.go
+//	listing.go        a proof from all columns within the gap
+//	blockcuts.go      the master's bound as rows of the compact model
 package bcp
 
 import (
@@ -16,11 +31,14 @@ import (
 	"errors"
 	"math"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/lagrange"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -35,11 +53,15 @@ type Settings struct {
 
 	// FullRoot solves the root to its end, even after it has left no room for a better solution.
 	FullRoot bool
+	// Plain keeps to the master, and to the paper's branching rule.
+	Plain bool
 	// Accompanied says that a MIP solver works on the model too, and will bring a first solution.
 	Accompanied bool
-	NodeLimit   int
-	Threads     int
-	Seed        uint64
+	// OnTrial lets the search end after its root, with [ErrNoGain] or a [*BlockCuts].
+	OnTrial   bool
+	NodeLimit int
+	Threads   int
+	Seed      uint64
 }
 
 // DefaultSettings returns the settings that measured best.
@@ -55,73 +77,135 @@ type Problem struct {
 	Model         *model.Model
 	Decomposition *decomposition.Decomposition
 	Backend       lp.Backend
+	SmallLP       func() lp.LP // for a master of few rows; may be nil
 	Pricer        pricing.Factory
+	// OwnPricers says that the caller has not asked for a certain pricer, so tables may stand in for it.
+	OwnPricers bool
 
 	// These two may be nil. Either sees single variables, so identical blocks are then kept apart.
 	Separator func(ctx context.Context, x []float64) ([]model.Row, error)
 	Chooser   tree.Chooser
 }
 
-type engine struct {
-	Problem
-	Settings
-	ctx       context.Context
-	tracker   *tracker.Tracker
-	lift      func(x []float64) []float64 // from the tracker's model to Model
-	master    *master
-	fractions tree.Fractions
-	chain     bool // Theorem 1 holds
-	tree      decomposition.JoinTree
+// ErrNoGain ends a trial.
+var ErrNoGain = errors.New("the blocks give no better bound than the LP")
 
-	compactBound float64 // of the LP relaxation, or −∞
+// instance is what all parts of one solve share. Its problem is restated, and its tracker is not.
+type instance struct {
+	ctx      context.Context
+	problem  Problem
+	settings Settings
+	model    *model.Model                 // the problem's
+	blocks   *decomposition.Decomposition // the problem's
+	tracker  *tracker.Tracker
+	scale    tracker.Scale
+	effort   *work.Budget // counts the work so far
 
-	lower, upper []float64 // at the current node
-	rules        []pairRule
-	depth        int
-	raise        func(bound float64)
-	bound        float64 // of the current node
-
-	threshold     float64
-	seeded        float64 // the objective of the last solution whose columns were added
-	nextHeuristic int     // the node at which the heuristics run again
+	lift, trim func(x []float64) []float64 // from the tracker's model, and back
+	theorem    bool                        // Theorem 1 holds
+	tree       decomposition.JoinTree
+	strict     *model.Model // the model with its demands as they were given
 }
 
 // Solve searches until the tracker's solution is proven optimal, or returns why it stopped.
 func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker) error {
-	lift := func(x []float64) []float64 { return x }
-	if settings.Binarize {
-		binarized := p.Decomposition.Binarize(p.Model)
-		p.Model, p.Decomposition, lift = binarized.Model, binarized.Decomposition, binarized.Lift
-	}
-	if settings.Fill {
-		p.Decomposition = p.Decomposition.Filled()
-	}
-	classes := p.Decomposition.Singletons()
-	if p.Separator == nil && p.Chooser == nil {
-		classes = p.Decomposition.Classes(p.Model)
-		counted, inner := p.Decomposition.Count(p.Model, classes), lift
-		p.Model, p.Decomposition = counted.Model, counted.Decomposition
-		lift = func(x []float64) []float64 { return counted.Lift(inner(x)) }
-	}
-	t.Count(func(s *tracker.Stats) { s.Blocks = len(p.Decomposition.Blocks) })
-	e := &engine{
-		Problem: p, Settings: settings, ctx: ctx, tracker: t, lift: lift, compactBound: math.Inf(-1),
-		chain: p.Decomposition.Theorem(p.Model) == nil, tree: p.Decomposition.Tree(), fractions: tree.NewFractions(p.Model),
-		lower: make([]float64, len(p.Model.Variables)), upper: make([]float64, len(p.Model.Variables)),
-	}
-	duals, feasible, err := e.start()
-	if err != nil || !feasible {
+	ctx, effort := work.Limit(ctx, math.MaxInt64)
+	defer effort.Close()
+	in := &instance{ctx: ctx, problem: p, settings: settings, tracker: t, scale: tracker.NewScale(p.Model), effort: effort}
+	classes := in.restate()
+	t.Count(func(s *tracker.Stats) { s.Blocks = len(in.blocks.Blocks) })
+
+	first, err := in.start(classes)
+	if err != nil || first == nil {
 		return err
 	}
-	if err := e.search(classes, duals); !errors.Is(err, errNeedsCopies) {
+	if tables := in.tables(classes); tables != nil {
+		search := tables.Start(ctx, first.couplingDuals(in.blocks), settings.Seed, t)
+		if !settings.Plain && settings.NodeLimit == 0 {
+			return in.searchTables(search, first)
+		}
+		first.centre(search)
+	}
+	if err := in.search(classes, first); !errors.Is(err, errNeedsCopies) {
 		return err
 	}
-	return e.search(p.Decomposition.Singletons(), duals)
+	return in.search(in.blocks.Singletons(), first)
 }
 
-func (e *engine) search(classes []decomposition.Class, duals []float64) error {
-	e.master = newMaster(e, classes, duals)
-	defer e.master.program.Close()
-	e.threshold, e.seeded, e.nextHeuristic = e.CutThreshold, math.Inf(1), 0
-	return tree.Search(e.ctx, e.tracker, e.NodeLimit, node{}, e.expand)
+// restate gives the problem the form that the master needs, and returns its classes of identical blocks.
+func (in *instance) restate() []decomposition.Class {
+	m, d := in.problem.Model, in.problem.Decomposition
+	same := func(x []float64) []float64 { return x }
+	in.lift, in.trim = same, same
+	if in.settings.Binarize {
+		binarized := d.Binarize(m)
+		m, d, in.lift = binarized.Model, binarized.Decomposition, binarized.Lift
+	}
+	if in.settings.Fill {
+		d = d.Filled()
+	}
+	classes := d.Singletons()
+	if in.problem.Separator == nil && in.problem.Chooser == nil {
+		classes = d.Classes(m)
+	}
+	// Among many different blocks, a few that are equal are not worth the tables' search.
+	if 2*len(classes) > len(d.Blocks) && lagrange.Recognize(m, d) != nil {
+		classes = d.Singletons()
+	}
+	in.strict = m
+	if len(classes) < len(d.Blocks) {
+		covering := d.Cover(m)
+		counted, inner := d.Count(covering.Model, classes), in.lift
+		in.strict = d.Count(m, classes).Model
+		m, d, in.trim = counted.Model, counted.Decomposition, covering.Trim
+		in.lift = func(x []float64) []float64 { return counted.Lift(inner(x)) }
+	}
+	in.problem.Model, in.problem.Decomposition = m, d
+	in.model, in.blocks, in.theorem = m, d, d.Theorem(m) == nil
+	in.tree = d.Tree()
+	return classes
+}
+
+// tables returns the problem for the search without an LP, or nil if that does not apply.
+func (in *instance) tables(classes []decomposition.Class) *lagrange.Problem {
+	if !in.problem.OwnPricers || len(classes) < len(in.blocks.Blocks) || in.problem.Separator != nil || in.problem.Chooser != nil {
+		return nil
+	}
+	return lagrange.Recognize(in.model, in.blocks)
+}
+
+func (in *instance) searchTables(search *lagrange.Search, first *start) error {
+	_, bound := search.Root()
+	in.noteRootBound(max(bound, first.bound))
+	if in.settings.OnTrial && !in.gains(bound, first.bound) {
+		return ErrNoGain
+	}
+	return search.Run()
+}
+
+// gains reports whether the master's bound is worth more than the compact LP's.
+func (in *instance) gains(bound, compact float64) bool {
+	const leastPart = 0.02 // of the LP's gap
+	gap := in.tracker.State().Objective - compact
+	if math.IsInf(gap, 0) {
+		gap = math.Abs(compact-in.model.Offset) / 100
+	}
+	return math.IsInf(compact, -1) || bound-compact > leastPart*gap+1e-6 || in.tracker.Prunes(bound)
+}
+
+func (in *instance) noteRootBound(bound float64) {
+	in.tracker.Count(func(s *tracker.Stats) {
+		s.RootBound = max(s.RootBound, bound)
+		if s.Cuts == 0 {
+			s.RootBoundBeforeCuts = s.RootBound
+		}
+	})
+}
+
+// offer reports whether x is a solution as it is.
+func (in *instance) offer(x []float64) bool { return in.tracker.Offer(in.trim(x)) }
+
+// offerPolished reports whether x can be polished into a solution.
+func (in *instance) offerPolished(x []float64) bool {
+	return x != nil && in.offer(bb.Polish(in.ctx, in.problem.Backend, in.model, x))
 }

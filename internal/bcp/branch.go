@@ -1,147 +1,175 @@
 package bcp
 
 import (
-	"errors"
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/tree"
 )
 
-// errNeedsCopies says that only branching on a single one of some identical
-// blocks can go on, so the search must start again with each block apart.
-var errNeedsCopies = errors.New("identical blocks must be told apart")
-
-// mostPurges is how often numerical trouble may be worked around before it is an error.
-const mostPurges = 50
-
-// node inherits all columns and cuts through the shared master.
-type node struct {
-	branch *tree.Branch
-	rules  []pairRule
+// variableBrancher chooses among the integer variables that are in no identical block.
+type variableBrancher struct {
+	master     *master
+	candidates []int
+	costs      pseudoCosts
 }
 
-func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
-	m, n := e.master, at.Data
-	e.depth, e.bound, e.raise, e.rules = at.Depth, at.Bound, raise, n.rules
-	n.branch.Bounds(e.Model, e.lower, e.upper)
-	if err := m.enterNode(m.Stabilization.Penalty); err != nil {
-		return nil, err
-	}
-	m.prove(e.compactBound)
-	if result, err := m.generate(); errors.Is(err, errUndecided) {
-		return m.narrow(n, m.original())
-	} else if errors.Is(err, lp.ErrNumerical) && m.purges < mostPurges {
-		// The node keeps the bound it has, and its children start from a small master.
-		x := m.original()
-		m.purge()
-		return m.narrow(n, x)
-	} else if err != nil || result == closed {
-		return nil, err
-	}
-
-	x, objective := m.original(), m.solution.Objective+e.Model.Offset
-	j := m.branchingVariable(x, tolerance.Integrality)
-	j, err := e.Chooser.Overrule(j, e.Model, x)
-	if err != nil {
-		return nil, err
-	}
-	if hidden := e.fractions.HiddenBranch(x, e.lower, e.upper); hidden >= 0 && (j < 0 || e.Chooser == nil) && !m.aggregates() {
-		j = hidden
-	}
-	integral := j < 0 && !slices.ContainsFunc(m.blocks, func(b *block) bool { return len(b.copies) > 1 && m.fractional(b, x) })
-	if integral && e.offer(x) {
-		allowed := tolerance.Convergence*math.Abs(objective-e.Model.Offset) + 2*tolerance.ReducedCost*float64(len(e.Decomposition.Blocks)+1)
-		if e.tracker.Closes(e.bound, allowed) {
-			return nil, nil
-		}
-	}
-	if integral {
-		// Rounding has changed the solution's worth, so its last small fractions matter.
-		j = m.branchingVariable(x, 0)
-	}
-	var children []node
-	if j >= 0 {
-		down, up := n.branch.Split(j, x[j])
-		if children = []node{{up, n.rules}, {down, n.rules}}; tree.DownFirst(x[j]) {
-			slices.Reverse(children)
-		}
-	} else if rule, found := m.ryanFoster(); found {
-		apart := rule
-		apart.together = false
-		children = []node{{n.branch, append(slices.Clip(n.rules), rule)}, {n.branch, append(slices.Clip(n.rules), apart)}}
-	}
-
-	if err := m.runHeuristics(len(children) == 0 && m.aggregates()); err != nil || e.tracker.Prunes(e.bound) {
-		return nil, err
-	}
-	if len(children) > 0 {
-		return children, nil
-	}
-	return m.narrow(n, x)
-}
-
-// narrow goes on where no branch cuts off the master's solution and yet the node
-// is not settled.
-func (m *master) narrow(n node, x []float64) ([]node, error) {
-	if m.aggregates() {
-		return nil, errNeedsCopies
-	}
-	down, up := n.branch.Narrow(m.Model, x, m.lower, m.upper)
-	if down == nil {
-		return nil, bb.Settle(m.ctx, m.Model, m.Backend, m.tracker, m.lower, m.upper)
-	}
-	return []node{{down, n.rules}, {up, n.rules}}, nil
-}
-
-// enterNode applies the current bounds and rules to the blocks and the LP.
-func (m *master) enterNode(penalty float64) error {
-	for _, b := range m.blocks {
-		if err := m.enter(b); err != nil {
-			return err
-		}
-	}
-	for _, c := range m.columns {
-		c.forbidden = c.block != nil && !m.allows(c)
-	}
-	m.penalty = penalty
-	m.refresh()
-	return nil
-}
-
-func (m *master) fractional(b *block, x []float64) bool {
-	for _, variables := range b.copies {
-		if slices.ContainsFunc(variables, func(j int) bool { return m.Model.Variables[j].Integer && !tolerance.Integral(x[j]) }) {
-			return true
-		}
-	}
-	return false
-}
-
-// branchingVariable follows the paper's rule: the greatest |cost| times distance
-// to an integer. Among variables without a cost the distance decides. Variables
-// of identical blocks are no candidates. It returns −1 if there is none.
-func (m *master) branchingVariable(x []float64, threshold float64) int {
-	aggregated := make([]bool, len(x))
+func newVariableBrancher(m *master) *variableBrancher {
+	aggregated := make([]bool, len(m.in.model.Variables))
 	for _, b := range m.blocks {
 		for _, variables := range b.copies {
 			for _, j := range variables {
-				aggregated[j] = len(b.copies) > 1
+				aggregated[j] = b.identical()
 			}
 		}
 	}
-	best, bestScore := -1, 0.0
-	for j, v := range m.Model.Variables {
-		distance := tolerance.Fractionality(x[j])
-		if !v.Integer || aggregated[j] || distance <= threshold || x[j] < m.lower[j] || x[j] > m.upper[j] {
-			continue
-		}
-		if score := (math.Abs(v.Cost) + tolerance.Zero) * distance; score > bestScore {
-			best, bestScore = j, score
+	v := &variableBrancher{master: m, costs: pseudoCosts{byVariable: map[int]*[2]mean{}}}
+	for j, variable := range m.in.model.Variables {
+		if variable.Integer && !aggregated[j] {
+			v.candidates = append(v.candidates, j)
 		}
 	}
-	return best
+	return v
+}
+
+// fractional returns the candidates that are farther than a threshold from an integer,
+// in the order of the paper's rule: the greatest |cost| times that distance first.
+func (v *variableBrancher) fractional(x []float64, threshold float64) []int {
+	at := &v.master.at
+	found := slices.DeleteFunc(slices.Clone(v.candidates), func(j int) bool {
+		return tolerance.Fractionality(x[j]) <= threshold || x[j] < at.lower[j] || x[j] > at.upper[j]
+	})
+	score := func(j int) float64 {
+		return (math.Abs(v.master.in.model.Variables[j].Cost) + tolerance.Zero) * tolerance.Fractionality(x[j])
+	}
+	slices.SortStableFunc(found, func(a, b int) int { return cmp.Compare(score(b), score(a)) })
+	return found
+}
+
+// byPaper returns the variable of the paper's rule, or −1.
+func (v *variableBrancher) byPaper(x []float64, threshold float64) int {
+	if found := v.fractional(x, threshold); len(found) > 0 {
+		return found[0]
+	}
+	return -1
+}
+
+var strongCandidates = int(tune("STRONG", 8))
+
+// strongest returns the fractional variable whose branches promise most, or −1. Those without
+// pseudo-costs are tried on the restricted master, without pricing. Its solution is restored afterwards.
+func (v *variableBrancher) strongest(x []float64) (int, error) {
+	m := v.master
+	found := v.fractional(x, tolerance.Integrality)
+	if len(found) < 2 {
+		return v.byPaper(x, tolerance.Integrality), nil
+	}
+	byScore := func(a, b int) int { return cmp.Compare(v.costs.score(b, x[b]), v.costs.score(a, x[a])) }
+	slices.SortStableFunc(found, byScore)
+
+	solution, objective, tried := m.solution, m.objective(), 0
+	for _, j := range found[:min(len(found), strongCandidates)] {
+		if v.costs.byVariable[j] != nil {
+			continue
+		}
+		tried++
+		for _, step := range stepsAt(j, x[j], objective) {
+			value, err := v.try(step, x[j])
+			if err != nil {
+				return -1, err
+			}
+			v.costs.learn(step, min(value, m.in.tracker.State().Objective))
+		}
+	}
+	if tried > 0 {
+		m.restrict()
+		m.solution = solution
+		m.pool.weigh(solution.Values)
+	}
+	return slices.MinFunc(found[:min(len(found), strongCandidates+1)], byScore), nil
+}
+
+// try returns the value of the restricted master after a step.
+func (v *variableBrancher) try(s step, value float64) (float64, error) {
+	m, j := v.master, s.variable
+	lower, upper := m.at.lower[j], m.at.upper[j]
+	if s.up {
+		m.at.lower[j] = math.Ceil(value)
+	} else {
+		m.at.upper[j] = math.Floor(value)
+	}
+	m.restrict()
+	feasible, err := m.solve()
+	m.at.lower[j], m.at.upper[j] = lower, upper
+	if !feasible {
+		return math.Inf(1), err
+	}
+	return m.objective(), nil
+}
+
+// step is the move of a variable from a parent's solution into a child.
+type step struct {
+	variable int
+	up       bool
+	distance float64 // 0 if the branch was on no variable
+	from     float64 // the parent's value
+}
+
+// stepsAt returns the steps down and up.
+func stepsAt(j int, value, objective float64) [2]step {
+	fraction := value - math.Floor(value)
+	return [2]step{{j, false, fraction, objective}, {j, true, 1 - fraction, objective}}
+}
+
+type mean struct{ sum, count float64 }
+
+func (m mean) or(fallback float64) float64 {
+	if m.count == 0 {
+		return fallback
+	}
+	return m.sum / m.count
+}
+
+// pseudoCosts has the mean rise of the bound for each unit that a variable was moved, down and up.
+type pseudoCosts struct {
+	byVariable map[int]*[2]mean
+	overall    [2]mean
+}
+
+// learn takes the value that a step led to.
+func (p *pseudoCosts) learn(s step, value float64) {
+	const infeasibleFactor = 2 // of the usual rise
+	if s.distance <= tolerance.Integrality {
+		return
+	}
+	side := 0
+	if s.up {
+		side = 1
+	}
+	rise := max(value-s.from, 0) / s.distance
+	if math.IsInf(rise, 1) {
+		rise = infeasibleFactor * p.overall[side].or(1)
+	}
+	if p.byVariable[s.variable] == nil {
+		p.byVariable[s.variable] = new([2]mean)
+	}
+	for _, m := range []*mean{&p.byVariable[s.variable][side], &p.overall[side]} {
+		m.sum += rise
+		m.count++
+	}
+}
+
+// score is the product of the rises that are expected down and up.
+func (p *pseudoCosts) score(j int, value float64) float64 {
+	const leastRise = 1e-6
+	product := 1.0
+	for side, s := range stepsAt(j, value, 0) {
+		rise := p.overall[side].or(1)
+		if own := p.byVariable[j]; own != nil {
+			rise = own[side].or(rise)
+		}
+		product *= max(rise, leastRise) * s.distance
+	}
+	return product
 }

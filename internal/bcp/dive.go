@@ -1,86 +1,108 @@
 package bcp
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/work"
 )
 
-// dive rounds up the weight of one column after another, with a little pricing
-// in between. Attempt 0 takes the largest fraction each time; later ones stray from that.
-func (m *master) dive(attempt int) error {
-	const iterationsPerStep, mostIterations = 20, 1000
-	upper := slices.Clone(m.upper)
-	defer func() {
-		copy(m.upper, upper)
-		for _, c := range m.columns {
-			c.fixed = 0
-		}
-	}()
-	random := rand.New(rand.NewPCG(m.Seed, uint64(attempt)))
-	for budget := mostIterations; budget > 0; {
-		m.limitToResidual()
-		if err := m.enterNode(0); err != nil {
-			return err
-		}
-		for iteration := 1; ; iteration++ {
-			budget--
-			if feasible, err := m.solveFeasibly(0); !feasible {
-				return err
-			}
-			if iteration == iterationsPerStep {
-				break
-			}
-			m.pose()
-			if added, err := m.price(0, true); err != nil {
-				return err
-			} else if added == 0 {
-				break
-			}
-		}
-		if m.tracker.Offer(m.original()); m.tracker.Prunes(m.solution.Objective + m.Model.Offset) {
-			return nil
-		}
-		var best *column
-		bestScore := 0.0
-		for _, c := range m.columns {
-			if c.kind == pointColumn && !tolerance.Integral(c.weight) {
-				if score := math.Mod(c.weight, 1) + float64(min(attempt, 1))*random.Float64()/2; score > bestScore {
-					best, bestScore = c, score
-				}
-			}
-		}
-		if best == nil {
-			m.offer(m.original())
-			return nil
-		}
-		best.fixed = math.Ceil(best.weight)
-	}
-	return nil
+// dive rounds up the weight of one column after another, with pricing in between. Where that fails it goes
+// back and rounds another, a limited number of times on each path (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, 2019).
+type dive struct {
+	in        *instance
+	master    *master
+	generator *generator
+	demands   demands
+	upper     []float64 // at the node
+	random    *rand.Rand
+	noise     float64 // in the choice of a column
+
+	began    work.Units
+	deadline work.Units // of the backtracking; set when the first path has ended
+	bound    float64    // of the node
 }
 
-// limitToResidual bounds the variables by what the fixed columns leave of the
-// coupling rows, so that pricing gives only columns that can still be used whole.
-func (m *master) limitToResidual() {
-	used := make([]float64, len(m.rows))
-	for _, c := range m.columns {
-		for k := 0; c.fixed > 0 && k < len(c.entries.Index); k++ {
-			used[c.entries.Index[k]] += c.fixed * c.entries.Value[k]
-		}
+var (
+	iterationsPerStep = int(tune("DI", 30))
+	discrepancies     = int(tune("DD", 2))
+	backtracking      = tune("DB", 0.5)
+)
+
+// newDive strays from the largest fraction, except in attempt 0.
+func newDive(g *generator, attempt int) *dive {
+	return &dive{
+		in: g.in, master: g.master, generator: g, demands: newDemands(g.master), upper: slices.Clone(g.master.at.upper),
+		random: rand.New(rand.NewPCG(g.in.settings.Seed, uint64(attempt))), noise: float64(min(attempt, 1)) * tune("DN", 0.5),
+		began: g.in.effort.Spent(), deadline: math.MaxInt64,
 	}
-	for position, i := range m.Decomposition.Coupling {
-		row := &m.Model.Rows[i]
-		if used[position] == 0 || !m.nonNegative(row) {
+}
+
+func (d *dive) run(bound float64) error {
+	d.bound, d.master.box.penalty = bound, 0
+	err := d.descend(bound, discrepancies, nil)
+	copy(d.master.at.upper, d.upper)
+	return err
+}
+
+func (d *dive) over() bool { return d.in.effort.Spent() > d.deadline || d.in.tracker.Prunes(d.bound) }
+
+// descend goes on below the columns that are fixed. It leaves the tabu ones alone.
+func (d *dive) descend(bound float64, discrepancies int, tabu []*column) error {
+	bound, candidates, err := d.evaluate(bound, tabu)
+	if len(candidates) == 0 && d.deadline == math.MaxInt64 {
+		spent := d.in.effort.Spent()
+		d.deadline = spent + work.Units(backtracking*float64(spent-d.began))
+	}
+	for k := 0; k < len(candidates) && k <= discrepancies && err == nil && !d.over(); k++ {
+		c := candidates[k].column
+		if d.master.pool.known[c.key] != c {
+			continue // it has retired meanwhile
+		}
+		before := c.fixed
+		c.fixed = candidates[k].weight
+		err = d.descend(bound, discrepancies-k, tabu)
+		c.fixed = before
+		tabu = append(slices.Clip(tabu), c)
+	}
+	return err
+}
+
+// rounding is a column with the weight to fix it at.
+type rounding struct {
+	column        *column
+	weight, score float64
+}
+
+// evaluate solves the master, and returns its value and the roundings to try, the best first.
+func (d *dive) evaluate(bound float64, tabu []*column) (float64, []rounding, error) {
+	m := d.master
+	copy(m.at.upper, d.upper)
+	d.demands.limit(m.pool.columns, m.at.lower, m.at.upper)
+	m.restrict()
+	result, err := d.generator.generate(&goal{bound: bound, diving: true, iterations: iterationsPerStep})
+	if err != nil || result == closed || d.in.tracker.Prunes(m.objective()) {
+		return 0, nil, err
+	}
+	var candidates []rounding
+	fractional := false
+	for _, c := range m.pool.columns {
+		if c.kind != pointColumn || tolerance.Integral(c.weight) {
 			continue
 		}
-		for k, j := range row.Variables {
-			// Another copy of a linking variable must stay free to agree with a fixed column.
-			if m.Model.Variables[j].Integer && len(m.Decomposition.BlocksOf[j]) == 1 {
-				room := math.Floor((row.Upper-used[position])/row.Coefficients[k] + tolerance.Integrality)
-				m.upper[j] = max(min(m.upper[j], room), m.lower[j])
-			}
+		fractional = true
+		if !slices.Contains(tabu, c) {
+			candidates = append(candidates, rounding{c, math.Ceil(c.weight), math.Mod(c.weight, 1) + d.noise*d.random.Float64()})
 		}
 	}
+	if !fractional {
+		d.in.offerPolished(m.point())
+	} else if !m.aggregates() {
+		d.in.offer(m.point())
+	}
+	slices.SortStableFunc(candidates, func(a, b rounding) int { return cmp.Compare(b.score, a.score) })
+	return max(bound, m.objective()), candidates, nil
 }

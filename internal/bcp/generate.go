@@ -9,107 +9,230 @@ import (
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
-// greatestEffort is the effort at which every pricer must be exact.
-const greatestEffort = 6
-
 func numerical(cause string) error { return fmt.Errorf("%w: %s", lp.ErrNumerical, cause) }
 
-// outcome is how column generation at a node ends.
+// outcome is what a step of column generation has led to.
 type outcome int
 
 const (
-	closed    outcome = iota // the node is infeasible, or holds no better solution
-	converged                // the master's solution is optimal, and no cut is violated
+	unchanged outcome = iota // the next stage is due
 	changed                  // the master must be solved again
+	closed                   // the node is infeasible, or holds no better solution
+	converged                // no column or cut would raise the node's bound
 )
 
-// generate solves the master of the current node, by columns and cuts.
-func (m *master) generate() (outcome, error) {
+// stage is one way of pricing.
+type stage struct {
+	effort        int
+	smoothed      bool // at duals between the master's and the best so far
+	sparesResting bool // skips the blocks that have failed lately
+}
+
+// greatestEffort is the effort at which every pricer must be exact.
+const greatestEffort = 6
+
+var (
+	smoothedStage = stage{smoothed: true}
+	// stages go from the cheapest to the exact pricing that only a proof needs.
+	stages = []stage{{sparesResting: true}, {}, {effort: 1}, {effort: 2}, {effort: 3}, {effort: 4}, {effort: 5}, {effort: greatestEffort}}
+)
+
+// goal is what one run of column generation is for.
+type goal struct {
+	bound float64 // that is known, and rises
+	// onBound hears of each round and the bound after it.
+	onBound func(r *round, bound float64)
+	// exact asks for the master's optimum, even once it is plain what that rounds to or that it is too high.
+	exact bool
+
+	// A dive needs no proof.
+	diving     bool
+	iterations int // that are left to it
+}
+
+// generator solves masters by columns and cuts.
+type generator struct {
+	in        *instance
+	master    *master
+	separator separator
+	smoothing smoothing
+	smooths   bool
+	seeded    float64 // the objective of the last solution whose columns were added
+}
+
+func newGenerator(m *master, first *start) *generator {
+	in := m.in
+	g := &generator{in: in, master: m, separator: separator{m, in.settings.CutThreshold}, seeded: math.Inf(1)}
+	// Where variables link the blocks, duals that stand still let most blocks be skipped.
+	g.smooths = in.settings.Stabilization.Penalty > 0 && in.blocks.Linking() == 0 && len(in.blocks.Coupling) > 0 && firstWeight > 0
+	g.smoothing = smoothing{weight: firstWeight, centre: make([]float64, len(m.rows))}
+	copy(g.smoothing.centre, first.couplingDuals(in.blocks))
+	return g
+}
+
+// generate solves the master of the current node.
+func (g *generator) generate(goal *goal) (outcome, error) {
+	g.smoothing.forget()
 	for {
-		m.seed()
-		if feasible, err := m.solveFeasibly(greatestEffort); err != nil || !feasible {
+		g.seed()
+		if feasible, err := g.solveFeasibly(goal); err != nil || !feasible {
 			return closed, err
 		}
-		m.tracker.Count(func(s *tracker.Stats) { s.Iterations, s.Columns = s.Iterations+1, m.generated })
-		m.retire()
-		if result, err := m.respond(); err != nil || result != changed {
+		g.in.tracker.Count(func(s *tracker.Stats) { s.Iterations, s.Columns = s.Iterations+1, g.master.pool.generated })
+		if g.reached(goal) {
+			return converged, nil
+		}
+		g.master.retire()
+		if result, err := g.iterate(goal); err != nil || result != changed {
 			return result, err
 		}
 	}
 }
 
-// respond takes the cheapest step that changes the master: columns from the
-// heuristics, then a move of the stabilization, then cuts, and only last the
-// exact pricing that a proof needs.
-func (m *master) respond() (outcome, error) {
-	constant := m.pose()
-	hasty := m.depth > 0 || !m.FullRoot
-	for step := -1; step <= greatestEffort; step++ {
-		effort := max(step, 0)
-		added, err := m.price(effort, step >= 0)
-		if err != nil {
-			return closed, err
+// iterate takes the cheapest step that changes the master.
+func (g *generator) iterate(goal *goal) (outcome, error) {
+	if result, err := g.priceSmoothed(goal); err != nil || result != unchanged {
+		return result, err
+	}
+	r, err := g.master.pose(g.master.solution.Duals)
+	if err != nil {
+		return closed, err
+	}
+	for _, s := range stages {
+		if result, err := g.price(r, s, goal); err != nil || result != unchanged {
+			return result, err
 		}
-		bound, estimate := m.lagrangian(constant)
-		m.prove(bound)
-		switch {
-		case math.IsInf(bound, 1) || hasty && m.tracker.Prunes(m.bound):
-			return closed, nil
-		case added > 0:
-			return changed, nil
-		case step < 0:
-			continue
-		case step == 0:
-			m.improveSolution()
-		}
-		if hasty && m.tracker.Prunes(estimate) && step < greatestEffort-1 {
-			m.spend(estimate - m.tracker.Level())
-			continue
-		}
-		if m.restrained() {
-			m.recentre(m.penalty * m.Stabilization.Factor)
-			return changed, nil
-		}
-		// The bound before the first cut is reported, so that one waits for exact pricing.
-		settled := m.settled() || step == greatestEffort
-		if (settled || effort > 0 && len(m.cutRow) > 0) && m.separate() {
-			return changed, nil
-		}
-		if settled {
+		if result := g.afterFailure(r, s, goal); result == converged {
 			break
+		} else if result == changed {
+			return changed, nil
 		}
 	}
-	return m.separateRows()
+	if goal.diving {
+		return converged, nil
+	}
+	return g.separator.addCallersRows()
 }
 
-func (m *master) settled() bool {
+// price runs one stage.
+func (g *generator) price(r *round, s stage, goal *goal) (outcome, error) {
+	improving, err := r.run(s)
+	if err != nil {
+		return closed, err
+	}
+	bound, _ := r.bound()
+	goal.bound = max(goal.bound, bound)
+	if goal.onBound != nil {
+		goal.onBound(r, bound)
+	}
+	if g.smooths && !s.sparesResting {
+		g.smoothing.observe(r.tightDuals(), r.value())
+	}
+	switch {
+	case math.IsInf(bound, 1) || !goal.exact && g.in.tracker.Prunes(goal.bound):
+		return closed, nil
+	case improving > 0:
+		return changed, nil
+	}
+	return unchanged, nil
+}
+
+func (g *generator) priceSmoothed(goal *goal) (outcome, error) {
+	m := g.master
+	between := g.smoothing.between(m.solution.Duals)
+	if !g.smooths || between == nil {
+		return unchanged, nil
+	}
+	r, err := m.pose(between)
+	if err != nil {
+		return closed, err
+	}
+	// Each block's best point is wanted, for the value here and for the slope towards the master's duals.
 	for _, b := range m.blocks {
-		if !b.settled() {
-			return false
+		b.oracle.request.Cutoff = math.Inf(1)
+		b.oracle.last.effort = -1
+	}
+	result, err := g.price(r, smoothedStage, goal)
+	g.smoothing.adapt(result == unchanged || m.newRound(m.solution.Duals).value() > r.value())
+	return result, err
+}
+
+// afterFailure tries what may spare the next stage: a move of the box, and then cuts.
+func (g *generator) afterFailure(r *round, s stage, goal *goal) outcome {
+	m := g.master
+	if s.sparesResting {
+		return unchanged
+	}
+	if goal.diving {
+		return g.afterFailureInDive(r, s)
+	}
+	if s.effort == 0 {
+		g.offerAtHand()
+	}
+	if _, estimate := r.bound(); !goal.exact && g.in.tracker.Prunes(estimate) && s.effort < greatestEffort-1 {
+		// The node will close unless a block has a column that gains much.
+		r.lowerCutoffs(estimate - g.in.tracker.Level())
+		return unchanged
+	}
+	if m.restrained() {
+		m.recentre(m.box.penalty * m.box.settings.Factor)
+		return changed
+	}
+	// The bound before the first cut is reported, so that one waits for exact pricing.
+	settled := r.settled() || s.effort == greatestEffort
+	if (settled || s.effort > 0 && len(m.cutRow) > 0) && g.separator.addConsistencyCuts() {
+		return changed
+	}
+	if settled {
+		return converged
+	}
+	return unchanged
+}
+
+func (g *generator) afterFailureInDive(r *round, s stage) outcome {
+	if s.effort > 0 || r.settled() {
+		return converged
+	}
+	return unchanged
+}
+
+// reached reports whether further columns are of no use. The master's value bounds the node's
+// bound from above, so the node is done once both round to the same value of the objective.
+func (g *generator) reached(goal *goal) bool {
+	m := g.master
+	if goal.diving {
+		goal.iterations--
+		if goal.iterations < 0 {
+			return true
 		}
+	} else if goal.exact || len(m.pairs) > 0 || g.in.problem.Separator != nil {
+		return false
 	}
-	return true
+	return g.in.scale.Step() > 0 && g.in.scale.Round(m.objective()) <= g.in.scale.Round(goal.bound) && !m.restrained() && tune("EARLY", 1) > 0
 }
 
-// spend shares among the blocks the room by which the bound may fall short of
-// its estimate and still close the node. Columns that gain less are not sought.
-func (m *master) spend(room float64) {
-	share := 0.9 * room / float64(len(m.Decomposition.Blocks))
-	for _, b := range m.blocks {
-		b.request.Cutoff = m.solution.Duals[b.convexity] - max(share, tolerance.ReducedCost)
+// offerAtHand offers the master's solution if it is integer, and where Theorem 1
+// holds the cheapest choice of known columns in which neighbours agree.
+func (g *generator) offerAtHand() {
+	if m := g.master; g.in.theorem && !m.aggregates() {
+		g.in.offer(cheapestAgreement(m))
+	} else if !m.restrained() && m.wholeWeights() {
+		g.in.offer(m.point())
 	}
 }
 
-// prove records a bound of the current node.
-func (m *master) prove(bound float64) {
-	if m.bound = max(m.bound, bound); m.depth == 0 {
-		m.tracker.Count(func(s *tracker.Stats) {
-			if s.RootBound = max(s.RootBound, m.bound); s.Cuts == 0 {
-				s.RootBoundBeforeCuts = s.RootBound
-			}
-		})
+// seed adds the columns of the best solution, if it is new.
+func (g *generator) seed() {
+	state := g.in.tracker.State()
+	if state.Objective >= g.seeded {
+		return
 	}
-	m.raise(m.bound)
+	g.seeded = state.Objective
+	columns := g.master.columnsOf(g.in.lift(state.Solution))
+	for _, c := range columns {
+		c.kept = true
+	}
+	g.master.add(columns)
 }
 
 // errUndecided says that pricing has neither made the master feasible nor proved that it cannot be.
@@ -121,13 +244,14 @@ var errUndecided = numerical("the master is on the edge of feasibility")
 // This is Farkas pricing. The LP minimizes the sum of its slacks, so its duals
 // are a Farkas certificate scaled to the unit box, and a positive Lagrangian
 // bound proves that no column can break it.
-func (m *master) solveFeasibly(mostEffort int) (bool, error) {
+func (g *generator) solveFeasibly(goal *goal) (bool, error) {
+	m := g.master
 	if feasible, err := m.solve(); feasible || err != nil {
 		return feasible, err
 	}
 	m.farkas = true
 	m.refresh()
-	repaired, err := m.repair(mostEffort)
+	repaired, err := g.repair(goal)
 	m.farkas = false
 	m.refresh()
 	if !repaired || err != nil {
@@ -140,23 +264,29 @@ func (m *master) solveFeasibly(mostEffort int) (bool, error) {
 	return feasible, err
 }
 
-func (m *master) repair(mostEffort int) (bool, error) {
+// repair reports false if it has shown that no columns make the master feasible.
+func (g *generator) repair(goal *goal) (bool, error) {
+	m := g.master
 	for {
 		// With free slacks only crossed bounds can make the LP infeasible.
 		if feasible, err := m.solve(); !feasible || m.solution.Objective <= tolerance.Dual {
 			return feasible, err
 		}
-		m.tracker.Count(func(s *tracker.Stats) { s.Iterations++ })
-		constant := m.pose()
-		for effort, added := 0, 0; added == 0; effort++ {
-			if effort > mostEffort {
+		g.in.tracker.Count(func(s *tracker.Stats) { s.Iterations++ })
+		r, err := m.pose(m.solution.Duals)
+		if err != nil {
+			return false, err
+		}
+		for effort, improving := 0, 0; improving == 0; effort++ {
+			if goal.diving && effort > 0 {
+				return false, nil
+			} else if effort > greatestEffort {
 				return true, nil // the LP itself decides
 			}
-			var err error
-			if added, err = m.price(effort, true); err != nil {
+			if improving, err = r.run(stage{effort: effort}); err != nil {
 				return false, err
 			}
-			if bound, _ := m.lagrangian(constant); bound > tolerance.Feasibility {
+			if bound, _ := r.bound(); bound > tolerance.Feasibility {
 				return false, nil
 			}
 		}

@@ -2,143 +2,110 @@ package bcp
 
 import (
 	"math"
-	"slices"
 
 	"github.com/newel-solver/newel/internal/cuts"
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/pricing"
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
 // master is the restricted master problem. All nodes share it: a column that a
 // node forbids stays in the LP, with an upper bound of 0.
 type master struct {
-	*engine
+	in        *instance
 	program   lp.LP
 	algorithm lp.Algorithm // the one that suits the changes since the last solve
 	blocks    []*block     // one for each class
-	pairs     []pair
-	rows      []row
-	columns   []*column // in the LP's order
-	known     map[string]bool
-	cutRow    map[cuts.Cut]int
+	rows      []row        // the coupling rows come first
+	pool      pool
+	box       box
 
-	generated int // columns from blocks, retired ones included
-	patience  int // added to the age at which a column retires
-	purges    int
-	penalty   float64
-	farkas    bool // the LP minimizes its infeasibility, not the cost
-	solution  lp.Solution
+	pairs     []pair
+	cutRow    map[cuts.Cut]int
+	regions   []*region // that have a row
+	regionRow map[*region]int
+
+	at       restriction
+	farkas   bool // the LP minimizes its infeasibility, not the cost
+	solution lp.Solution
+	sums     []float64 // by row; zero between uses
 }
+
+type rowKind int
+
+const (
+	couplingRow rowKind = iota
+	convexityRow
+	linkingRow // also a consistency cut
+	countRow
+)
 
 type row struct {
+	kind         rowKind
 	lower, upper float64
-	convexity    bool
-	stabilized   bool
-	centre       float64
+	least, most  float64 // of a count, at the current node
 }
 
-// pair is two blocks with consistency cuts between them.
-type pair struct {
-	size int // the binaries they share
-	cuts []cutRow
-}
-
-type cutRow struct {
-	row    int
-	values []bool
-}
-
-// block is a class of identical blocks, most often of one.
-type block struct {
-	pricing.Block
-	copies    [][]int // the model's variables in each copy
-	cost      []float64
-	entries   []lp.Vector // each variable's coefficients in the coupling and linking rows
-	convexity int
-	pairs     []pairSide // by neighbour
-	pricingState
-}
-
-// pairSide is a block's part in a pair: its columns enter the cuts with this sign.
-type pairSide struct {
-	pair int
-	sign float64
-}
-
-func newMaster(e *engine, classes []decomposition.Class, duals []float64) *master {
-	m := &master{engine: e, program: e.Backend.NewLP(), known: map[string]bool{}, cutRow: map[cuts.Cut]int{}}
-	d := e.Decomposition
-	coupling := make([]lp.Vector, len(e.Model.Variables))
+func newMaster(in *instance, classes []decomposition.Class, first *start) *master {
+	m := &master{
+		in: in, pool: pool{known: map[string]*column{}}, box: box{settings: in.settings.Stabilization},
+		cutRow: map[cuts.Cut]int{}, regionRow: map[*region]int{}, at: unrestricted(in.model),
+	}
+	coupling := make([]lp.Vector, len(in.model.Variables))
 	var rows []row
-	for _, i := range d.Coupling {
-		r := &e.Model.Rows[i]
+	for _, i := range in.blocks.Coupling {
+		r := &in.model.Rows[i]
 		for k, j := range r.Variables {
 			coupling[j].Append(len(rows), r.Coefficients[k])
 		}
 		rows = append(rows, row{lower: r.Lower, upper: r.Upper})
 	}
-
-	blockAt := make([]*block, len(d.Blocks))
-	previous := make([]*lp.Vector, len(e.Model.Variables)) // each variable's latest copy
-	for _, class := range classes {
-		size := len(class.Copies[0])
-		b := &block{
-			Block:  pricing.Block{Index: class.Block, Variables: class.Copies[0], Model: d.BlockModel(e.Model, class.Block)},
-			copies: class.Copies, cost: make([]float64, size), entries: make([]lp.Vector, size), convexity: len(rows),
-		}
-		rows = append(rows, row{lower: float64(len(b.copies)), upper: float64(len(b.copies)), convexity: true})
-		for k, j := range b.copies[0] {
-			if previous[j] == nil {
-				b.entries[k] = coupling[j]
-			} else {
-				previous[j].Append(len(rows), 1)
-				b.entries[k].Append(len(rows), -1)
-				rows = append(rows, row{stabilized: true})
-			}
-			previous[j] = &b.entries[k]
-		}
-		m.blocks, blockAt[class.Block] = append(m.blocks, b), b
+	rows = m.makeBlocks(classes, coupling, rows)
+	m.splitCosts(first.duals)
+	if in.settings.Cuts || in.theorem {
+		m.joinPairs()
 	}
-	m.splitCosts(duals)
-	if e.Cuts || e.chain {
-		m.joinPairs(blockAt)
-	}
+	m.program = m.newLP()
 	m.addRows(rows, make([]lp.Vector, len(rows)))
+	if tune("CBOX", 0) > 0 || first.bestDuals != nil {
+		for i, dual := range first.couplingDuals(in.blocks) {
+			m.box.hold(i, dual)
+		}
+	}
 
 	var direct []*column
-	for j, blocks := range d.BlocksOf {
+	for j, blocks := range in.blocks.BlocksOf {
 		if len(blocks) == 0 {
-			direct = append(direct, &column{kind: directColumn, index: j, cost: e.Model.Variables[j].Cost, entries: coupling[j]})
+			direct = append(direct, &column{kind: directColumn, index: j, cost: in.model.Variables[j].Cost, entries: coupling[j]})
 		}
 	}
-	m.addColumns(direct)
+	m.add(direct)
 	return m
 }
 
 // aggregates reports whether some identical blocks are priced as one.
-func (m *master) aggregates() bool { return len(m.blocks) < len(m.Decomposition.Blocks) }
+func (m *master) aggregates() bool { return len(m.blocks) < len(m.in.blocks.Blocks) }
 
-// joinPairs makes neighbours of the blocks that may need cuts. On a single
-// shared binary a cut says no more than the linking row, but a chain keeps such
-// pairs, since they tell which columns fit together.
-func (m *master) joinPairs(blockAt []*block) {
-	for _, shared := range m.Decomposition.Pairs(m.Model) {
-		if len(shared.Variables) < 2 && !m.chain {
-			continue
-		}
-		blocks := [2]*block{blockAt[shared.First], blockAt[shared.Second]}
-		for side, b := range blocks {
-			neighbour := pricing.Neighbour{Block: blocks[1-side].Index}
-			for _, j := range shared.Variables {
-				k, _ := slices.BinarySearch(b.copies[0], j)
-				neighbour.Variables = append(neighbour.Variables, k)
-			}
-			b.Neighbours, b.pairs = append(b.Neighbours, neighbour), append(b.pairs, pairSide{len(m.pairs), float64(1 - 2*side)})
-		}
-		m.pairs = append(m.pairs, pair{size: len(shared.Variables)})
+// objective is that of the last solution, with the model's constant.
+func (m *master) objective() float64 { return m.solution.Objective + m.in.model.Offset }
+
+// point returns the last solution in the model's variables.
+func (m *master) point() []float64 { return m.original(m.pool.columns) }
+
+// add returns how many of the columns were new.
+func (m *master) add(columns []*column) int {
+	fresh := m.pool.add(columns)
+	m.load(fresh)
+	return len(fresh)
+}
+
+func (m *master) load(columns []*column) {
+	added := make([]lp.Column, len(columns))
+	for k, c := range columns {
+		c.terms = m.terms(c)
+		added[k] = lp.Column{Cost: c.terms.cost, Lower: c.terms.lower, Upper: c.terms.upper, Vector: c.entries}
 	}
+	m.program.AddColumns(added)
 }
 
 // addRows gives each row two slack columns. They keep its dual near a centre,
@@ -147,16 +114,38 @@ func (m *master) addRows(rows []row, entries []lp.Vector) {
 	added := make([]lp.Row, len(rows))
 	var slacks []*column
 	for k, r := range rows {
+		i := len(m.rows) + k
 		added[k] = lp.Row{Lower: r.lower, Upper: r.upper, Vector: entries[k]}
-		for _, sign := range []float64{1, -1} {
-			i := len(m.rows) + k
-			slacks = append(slacks, &column{kind: slackColumn, index: i, entries: lp.Vector{Index: []int{i}, Value: []float64{sign}}})
+		for sign, side := range [2]float64{r.lower, r.upper} {
+			if !math.IsInf(side, 0) || r.kind == couplingRow {
+				slacks = append(slacks, &column{kind: slackColumn, index: i, entries: lp.Vector{Index: []int{i}, Value: []float64{float64(1 - 2*sign)}}})
+			}
+		}
+		if r.kind == linkingRow {
+			m.box.hold(i, 0)
 		}
 	}
 	m.program.AddRows(added)
 	m.rows = append(m.rows, rows...)
-	m.addColumns(slacks)
+	m.sums = make([]float64, len(m.rows))
+	m.add(slacks)
 	m.algorithm = lp.Dual
+}
+
+// retire deletes stale columns, once they are many.
+func (m *master) retire() {
+	const fewest = 200
+	if marked := m.pool.stale(m.solution.Duals, max(len(m.rows), fewest)); marked != nil {
+		m.remove(marked)
+	}
+}
+
+func (m *master) remove(marked []bool) {
+	for _, b := range m.blocks {
+		b.oracle.last.effort = -1 // a call may have failed only because the master had its column
+	}
+	m.program.DeleteColumns(marked)
+	m.pool.remove(marked)
 }
 
 // terms returns the cost and the bounds that a column should have now.
@@ -166,9 +155,11 @@ func (m *master) terms(c *column) terms {
 	case c.kind == slackColumn && m.farkas:
 		return terms{cost: 1, upper: math.Inf(1)}
 	case c.kind == slackColumn:
-		return m.slackTerms(&m.rows[c.index], c.entries.Value[0])
+		return m.box.slack(c.index, c.entries.Value[0])
 	case c.kind == directColumn:
-		t.lower, t.upper = m.lower[c.index], m.upper[c.index]
+		t.lower, t.upper = m.at.lower[c.index], m.at.upper[c.index]
+	case c.kind == countColumn:
+		t.lower, t.upper = m.rows[c.index].least, m.rows[c.index].most
 	case c.forbidden:
 		t.upper = c.fixed
 	}
@@ -182,7 +173,7 @@ func (m *master) terms(c *column) terms {
 func (m *master) refresh() {
 	var repriced, moved []int
 	var costs, lower, upper []float64
-	for position, c := range m.columns {
+	for position, c := range m.pool.columns {
 		t := m.terms(c)
 		if t.cost != c.terms.cost {
 			repriced, costs = append(repriced, position), append(costs, t.cost)
@@ -201,8 +192,8 @@ func (m *master) refresh() {
 
 // solve reports whether the restricted master is feasible, and if so sets the solution.
 func (m *master) solve() (bool, error) {
-	defer m.tracker.Enter(m.tracker.Enter(tracker.SolvingLPs))
-	status, err := m.program.Solve(m.ctx, m.algorithm)
+	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.SolvingLPs))
+	status, err := m.program.Solve(m.in.ctx, m.algorithm)
 	if err != nil || status == lp.Infeasible {
 		return false, err
 	}
@@ -210,12 +201,24 @@ func (m *master) solve() (bool, error) {
 		return false, numerical("the master is unbounded, but the compact LP is not")
 	}
 	m.algorithm, m.solution = lp.Primal, m.program.Solution()
-	for position, c := range m.columns {
-		if c.weight = m.solution.Values[position]; c.weight > 0 {
-			c.idle = 0
-		} else {
-			c.idle++
-		}
-	}
+	m.pool.weigh(m.solution.Values)
 	return true, nil
+}
+
+// restrained reports whether the box holds a dual back. If not, the solution is one of the true master.
+func (m *master) restrained() bool { return m.box.binds(m.pool.columns) }
+
+// recentre moves the box to the duals, with a new penalty.
+func (m *master) recentre(penalty float64) {
+	m.box.recentre(m.solution.Duals, penalty)
+	m.refresh()
+}
+
+// newLP prefers the embedded simplex for few rows. Those are solved thousands of times, and a call of HiGHS costs as much as many pivots.
+func (m *master) newLP() lp.LP {
+	in := m.in
+	if in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= int(tune("SMALL", 500)) && (in.blocks.Linking() == 0 || tune("LINK", 0) > 0) {
+		return in.problem.SmallLP()
+	}
+	return in.problem.Backend.NewLP()
 }

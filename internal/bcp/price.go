@@ -1,7 +1,6 @@
 package bcp
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -15,204 +14,246 @@ import (
 )
 
 // variableWork is the master's own work in a round of pricing, for each variable and column.
-const variableWork = 80
+const variableWork = 60
 
-// pricingState is what a block remembers between calls of its pricer.
-type pricingState struct {
-	pricer  pricing.Pricer
-	rules   []pairRule // those that pricer obeys
-	request pricing.Request
-	cutCost map[int]float64 // the request's pattern costs, by row
-	bound   float64         // on the request's optimum
-
-	// The last call. Its bound, less what the duals have moved since, still holds.
-	last struct {
-		costs         []float64
-		cutCost       map[int]float64
-		cutoff, bound float64
-		effort        int // the greatest that failed, or −1
-	}
-	failures int // calls in a row that gave no column
-	rest     int // iterations for which it is still skipped
+// round is the pricing problems at one vector of duals.
+type round struct {
+	master *master
+	duals  []float64
+	// constant is the part of the Lagrangian bound that does not come from pricing.
+	constant float64
+	open     []float64 // by block: the copies that no dive has fixed
 }
 
-// settled reports whether the block is proven to have no improving column.
-func (b *block) settled() bool { return b.bound >= b.request.Cutoff-tolerance.ReducedCost }
-
-// enter gives a block the bounds and rules of the current node.
-func (m *master) enter(b *block) (err error) {
-	lower, upper := make([]float64, len(b.cost)), make([]float64, len(b.cost))
-	for k, j := range b.copies[0] {
-		lower[k], upper[k] = m.lower[j], m.upper[j]
-	}
-	rules := slices.DeleteFunc(slices.Clone(m.rules), func(r pairRule) bool { return r.block != b })
-	if b.pricer == nil || !slices.Equal(rules, b.rules) {
-		b.rules, b.last.costs = rules, nil
-		if b.pricer, err = newRulePricer(&b.Block, rules, m.Pricer); err != nil {
-			return fmt.Errorf("block %d: %w", b.Index+1, err)
-		}
-	}
-	if !slices.Equal(lower, b.request.Lower) || !slices.Equal(upper, b.request.Upper) {
-		b.request.Lower, b.request.Upper, b.last.costs = lower, upper, nil
-	}
-	return nil
-}
-
-// pose turns the master's duals into each block's request. It returns the part
-// of the Lagrangian bound that does not come from the blocks.
-func (m *master) pose() float64 {
-	duals, constant, scale := slices.Clone(m.solution.Duals), m.Model.Offset, 1.0
+// newRound works out the constant, and leaves the blocks alone.
+func (m *master) newRound(given []float64) *round {
+	r := &round{master: m, duals: slices.Clone(given), constant: m.in.model.Offset}
 	if m.farkas {
-		constant, scale = 0, 0
+		r.constant = 0
 	}
-	for i, r := range m.rows {
+	for i, row := range m.rows {
 		// The bound holds for any duals of the right sign, so noise can be cleared.
-		term := matrix.Least(duals[i], r.lower, r.upper)
-		if math.Abs(duals[i]) < tolerance.Zero || math.IsInf(term, 0) {
-			duals[i] = 0
-		} else if !r.convexity {
-			constant += term
+		term := matrix.Least(r.duals[i], row.lower, row.upper)
+		if row.kind == countRow {
+			term = matrix.Least(r.duals[i], row.least, row.most)
+		}
+		if math.Abs(r.duals[i]) < tolerance.Zero || math.IsInf(term, 0) {
+			r.duals[i] = 0
+		} else if row.kind != convexityRow {
+			r.constant += term
 		}
 	}
-	for _, c := range m.columns {
+	fixed := map[*block]float64{}
+	for _, c := range m.pool.columns {
 		if c.kind == directColumn {
-			reduced := c.terms.cost - c.entries.Dot(duals)
+			reduced := c.reducedCost(r.duals)
 			if term := matrix.Least(reduced, c.terms.lower, c.terms.upper); !math.IsInf(term, 0) || math.Abs(reduced) > tolerance.ReducedCost {
-				constant += term
+				r.constant += term
 			}
+		} else if c.fixed > 0 {
+			r.constant += c.fixed * r.price(c)
+			fixed[c.block] += c.fixed
 		}
 	}
 	for _, b := range m.blocks {
-		b.request.Costs = make([]float64, len(b.cost))
-		for k, cost := range b.cost {
-			reduced := scale*cost - b.entries[k].Dot(duals)
-			if math.Abs(reduced) > tolerance.Zero || !math.IsInf(b.request.Upper[k]-b.request.Lower[k], 1) {
-				b.request.Costs[k] = reduced
-			}
-		}
-		b.request.Patterns, b.cutCost = make([][]pricing.Pattern, len(b.pairs)), map[int]float64{}
-		for k, side := range b.pairs {
-			for _, cut := range m.pairs[side.pair].cuts {
-				if cost := -side.sign * duals[cut.row]; cost != 0 {
-					b.request.Patterns[k] = append(b.request.Patterns[k], pricing.Pattern{Values: cut.values, Cost: cost})
-					b.cutCost[cut.row] = cost
-				}
-			}
-		}
-		b.request.Cutoff, b.request.Columns = duals[b.convexity]-tolerance.ReducedCost, m.columnsPerCall()
-		b.carryOver()
+		r.open = append(r.open, float64(len(b.copies))-fixed[b])
 	}
-	return constant
+	return r
 }
+
+// price is what a point costs in its block's pricing problem.
+func (r *round) price(c *column) float64 { return c.reducedCost(r.duals) + r.duals[c.block.convexity] }
+
+// pose turns duals into each block's request.
+func (m *master) pose(duals []float64) (*round, error) {
+	r := m.newRound(duals)
+	for _, b := range m.blocks {
+		if err := b.oracle.prepare(b, m.in.problem.Pricer); err != nil {
+			return nil, err
+		}
+		r.request(b)
+		b.oracle.carryOver()
+	}
+	return r, nil
+}
+
+func (r *round) request(b *block) {
+	m, o := r.master, &b.oracle
+	o.request.Costs = make([]float64, len(b.cost))
+	for k, cost := range b.cost {
+		if m.farkas {
+			cost = 0
+		}
+		reduced := cost - b.entries[k].Dot(r.duals)
+		if math.Abs(reduced) > tolerance.Zero || !math.IsInf(b.upper[k]-b.lower[k], 1) {
+			o.request.Costs[k] = reduced
+		}
+	}
+	o.request.Patterns, o.cutCost = make([][]pricing.Pattern, len(b.pairs)), nil
+	for k, side := range b.pairs {
+		for _, cut := range m.pairs[side.pair].cuts {
+			cost := -side.sign * r.duals[cut.row]
+			if cost == 0 {
+				continue
+			}
+			if o.cutCost == nil {
+				o.cutCost = map[int]float64{}
+			}
+			o.request.Patterns[k] = append(o.request.Patterns[k], pricing.Pattern{Values: cut.values, Cost: cost})
+			o.cutCost[cut.row] = cost
+		}
+	}
+	o.offsets = o.offsets[:0]
+	for _, leaf := range b.leaves {
+		offset := 0.0
+		for around := leaf; around != nil; around = around.parent {
+			if i, counted := m.regionRow[around]; counted {
+				offset -= r.duals[i]
+			}
+		}
+		o.offsets = append(o.offsets, offset)
+	}
+	o.request.Cutoff, o.request.Columns = r.duals[b.convexity]-tolerance.ReducedCost, m.columnsPerCall(b)
+}
+
+var identicalColumns = int(tune("COLS", 10))
 
 // columnsPerCall is generous on a chain, where pricing takes the time. Under coupling rows the LP does.
-func (m *master) columnsPerCall() int {
-	if m.chain {
-		return 20
+func (m *master) columnsPerCall(b *block) int {
+	const onChain, underCoupling = 20, 4
+	if m.in.theorem {
+		return onChain
 	}
-	return 4
+	return min(max(len(b.copies), underCoupling), identicalColumns)
 }
 
-// carryOver applies what the last call proved to the new request.
-func (b *block) carryOver() {
-	if b.last.costs == nil {
-		b.bound, b.last.effort = math.Inf(-1), -1
-		return
-	}
-	fall, change := 0.0, 0.0
-	for k, cost := range b.request.Costs {
-		if difference := cost - b.last.costs[k]; difference != 0 {
-			fall += matrix.Least(difference, b.request.Lower[k], b.request.Upper[k])
-			change = max(change, math.Abs(difference))
+// bound returns the Lagrangian bound, and what it would be if no block had a column below its convexity dual.
+func (r *round) bound() (bound, estimate float64) {
+	bound, estimate = r.constant, r.constant
+	for n, b := range r.master.blocks {
+		if r.open[n] == 0 {
+			continue
 		}
-	}
-	// A point matches at most one pattern of each neighbour.
-	worst := 0.0
-	for _, rows := range []map[int]float64{b.cutCost, b.last.cutCost} {
-		for i := range rows {
-			difference := b.cutCost[i] - b.last.cutCost[i]
-			worst, change = min(worst, difference), max(change, math.Abs(difference))
+		if math.IsInf(b.oracle.bound, 1) {
+			return math.Inf(1), math.Inf(1)
 		}
-	}
-	if b.bound = b.last.bound; !math.IsInf(b.bound, 1) {
-		b.bound += fall + worst*float64(len(b.pairs))
-	}
-	if change > tolerance.Zero || b.request.Cutoff > b.last.cutoff+tolerance.Zero {
-		b.last.effort = -1
-	}
-}
-
-// lagrangian returns the bound at the posed duals, and what it would be if no block had a better column.
-func (m *master) lagrangian(constant float64) (bound, estimate float64) {
-	bound, estimate = constant, constant
-	for _, b := range m.blocks {
-		if math.IsInf(b.bound, 1) {
-			return b.bound, b.bound
-		}
-		bound += float64(len(b.copies)) * b.bound
-		estimate += float64(len(b.copies)) * max(b.bound, m.solution.Duals[b.convexity])
+		bound += r.open[n] * b.oracle.bound
+		estimate += r.open[n] * max(b.oracle.bound, r.duals[b.convexity])
 	}
 	return bound, estimate
 }
 
-// price calls the pricers that have not failed at this effort and these duals,
-// and adds their columns. Unless all is set, it skips blocks that have failed lately.
-func (m *master) price(effort int, all bool) (added int, err error) {
-	defer m.tracker.Enter(m.tracker.Enter(tracker.Pricing))
+// value returns the Lagrangian as it would be if the points that were last found were the best at this round's duals.
+func (r *round) value() float64 {
+	value := r.constant
+	for n, b := range r.master.blocks {
+		if c := b.oracle.best; c != nil {
+			value += r.open[n] * r.price(c)
+		} else {
+			value += r.open[n] * r.duals[b.convexity]
+		}
+	}
+	return value
+}
+
+// tightDuals returns the duals, with those of the convexity rows at the prices of the best points.
+func (r *round) tightDuals() []float64 {
+	duals := slices.Clone(r.duals)
+	for _, b := range r.master.blocks {
+		if c := b.oracle.best; c != nil {
+			duals[b.convexity] = r.price(c)
+		}
+	}
+	return duals
+}
+
+func (r *round) settled() bool {
+	for n, b := range r.master.blocks {
+		if r.open[n] > 0 && !b.oracle.settled() {
+			return false
+		}
+	}
+	return true
+}
+
+// lowerCutoffs shares among the blocks the room by which the bound may fall short of
+// its estimate and still close the node. Columns that gain less are not sought.
+func (r *round) lowerCutoffs(room float64) {
+	share := 0.9 * room / float64(len(r.master.in.blocks.Blocks))
+	for _, b := range r.master.blocks {
+		b.oracle.request.Cutoff = r.duals[b.convexity] - max(share, tolerance.ReducedCost)
+	}
+}
+
+// run calls the pricers that have not failed at this effort and these duals, and adds their columns.
+// It returns how many of them improve the master.
+func (r *round) run(s stage) (improving int, err error) {
+	m, ctx := r.master, r.master.in.ctx
+	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.Pricing))
 	results := make([]*pricing.Result, len(m.blocks))
 	var group errgroup.Group
-	group.SetLimit(work.Threads(m.ctx, m.Threads))
-	work.Spend(m.ctx, variableWork*work.Units(len(m.Model.Variables)+len(m.columns)))
+	threads := work.Threads(ctx, min(m.in.settings.Threads, len(m.blocks)))
+	group.SetLimit(threads)
+	size := len(m.pool.columns)
 	for n, b := range m.blocks {
-		if b.settled() || b.last.effort >= effort {
+		o := &b.oracle
+		size += len(b.cost)
+		if o.settled() || o.last.effort >= s.effort || r.open[n] == 0 {
 			continue
 		}
-		if !all && b.rest > 0 {
-			b.rest--
+		if s.sparesResting && o.rest > 0 {
+			o.rest--
 			continue
 		}
-		b.request.Effort = effort
-		group.Go(func() (err error) {
+		o.request.Effort = s.effort
+		ask := func() (err error) {
 			defer tracker.Recover(&err)
-			result, err := b.pricer.Price(m.ctx, &b.request)
+			result, err := o.ask(ctx, b.leaves)
 			results[n] = &result
 			return err
-		})
+		}
+		if threads > 1 {
+			group.Go(ask)
+		} else if err := ask(); err != nil {
+			return 0, err
+		}
 	}
-	if err := group.Wait(); m.ctx.Err() != nil {
-		return 0, m.ctx.Err()
+	err = group.Wait()
+	work.Spend(ctx, variableWork*work.Units(size))
+	if ctx.Err() != nil {
+		return 0, ctx.Err()
 	} else if err != nil {
 		return 0, err
 	}
 
-	var columns []*column
+	first := len(m.pool.columns)
 	for n, b := range m.blocks {
 		if results[n] != nil {
-			columns = append(columns, m.receive(b, results[n])...)
+			improving += r.receive(b, results[n], s.smoothed)
 		}
 	}
-	m.addColumns(columns)
-	return len(columns), nil
+	m.load(m.pool.columns[first:])
+	return improving, nil
 }
 
-func (m *master) receive(b *block, result *pricing.Result) (columns []*column) {
-	const longestRest = 2
+// receive puts the columns of an answer into the pool. Those of smoothed duals need not improve the master.
+func (r *round) receive(b *block, result *pricing.Result, smoothed bool) (improving int) {
+	m := r.master
+	var columns []*column
 	for _, x := range result.Points {
-		if c := m.newColumn(b, pointColumn, x); c != nil {
-			columns = append(columns, c)
+		c := m.newColumn(b, pointColumn, x)
+		if b.oracle.best == nil || r.price(c) < r.price(b.oracle.best) {
+			b.oracle.best = c
 		}
+		columns = append(columns, c)
 	}
 	if result.Ray != nil {
-		if c := m.newColumn(b, rayColumn, result.Ray); c != nil {
-			columns = append(columns, c)
-		}
+		columns = append(columns, m.newColumn(b, rayColumn, result.Ray))
 	}
-	b.bound = max(b.bound, result.Bound)
-	b.last.costs, b.last.cutCost, b.last.cutoff, b.last.bound = b.request.Costs, b.cutCost, b.request.Cutoff, b.bound
-	if len(columns) > 0 {
-		b.last.effort, b.failures, b.rest = -1, 0, 0
-	} else {
-		b.last.effort, b.failures, b.rest = b.request.Effort, b.failures+1, min(b.failures, longestRest)
+	if smoothed {
+		columns = slices.DeleteFunc(columns, func(c *column) bool { return c.reducedCost(m.solution.Duals) > -tolerance.ReducedCost })
 	}
-	return columns
+	improving = len(m.pool.add(columns))
+	b.oracle.remember(result.Bound, improving > 0)
+	return improving
 }

@@ -28,19 +28,58 @@ func (r pairRule) allows(x []float64) bool {
 	return !a || !b
 }
 
-// ryanFoster returns the "together" rule of the pair whose joint weight is
-// nearest one half, among those for which both rules cut off the solution.
-func (m *master) ryanFoster() (best pairRule, found bool) {
-	columns := matrix.Columns(m.Model)
+// pairBrancher finds pair rules.
+type pairBrancher struct {
+	master    *master
+	exclusive map[*block][]int // the variables that they may speak of
+}
+
+func newPairBrancher(m *master) *pairBrancher {
+	p := &pairBrancher{m, map[*block][]int{}}
+	if !m.aggregates() {
+		return p
+	}
+	columns := matrix.Columns(m.in.model)
+	counting := make(map[int]bool, len(m.in.blocks.Coupling))
+	for _, i := range m.in.blocks.Coupling {
+		counting[i] = nonNegative(m.in.model, &m.in.model.Rows[i])
+	}
+	for _, b := range m.blocks {
+		for k, j := range b.copies[0] {
+			if b.identical() && exclusive(m.in.model, j, columns[j], counting) {
+				p.exclusive[b] = append(p.exclusive[b], k)
+			}
+		}
+	}
+	return p
+}
+
+// children branches on the pair whose joint weight is nearest one half, among those for
+// which both rules cut off the solution. It returns nil if there is none.
+func (p *pairBrancher) children(at decision) []decision {
+	together, found := p.choose()
+	if !found {
+		return nil
+	}
+	apart := together
+	apart.together = false
+	children := []decision{at, at}
+	children[0].pairs = append(slices.Clip(at.pairs), together)
+	children[1].pairs = append(slices.Clip(at.pairs), apart)
+	return children
+}
+
+func (p *pairBrancher) choose() (best pairRule, found bool) {
+	m := p.master
 	bestScore := tolerance.Integrality
 	for _, b := range m.blocks {
-		if len(b.copies) == 1 {
+		exclusive := p.exclusive[b]
+		if len(exclusive) < 2 {
 			continue
 		}
-		exclusive := slices.DeleteFunc(model.Range(len(b.cost)), func(k int) bool { return !m.exclusive(b, k, columns) })
 		alone, joint := make([]float64, len(b.cost)), map[[2]int]float64{}
 		var pairs [][2]int
-		for _, c := range m.columns {
+		for _, c := range m.pool.columns {
 			if c.block != b || c.kind != pointColumn || c.weight <= 0 {
 				continue
 			}
@@ -55,32 +94,29 @@ func (m *master) ryanFoster() (best pairRule, found bool) {
 				}
 			}
 		}
-		for _, p := range pairs {
-			if score := min(joint[p], (alone[p[0]]+alone[p[1]])/2-joint[p]); score > bestScore {
-				best, bestScore, found = pairRule{b, p[0], p[1], true}, score, true
+		for _, two := range pairs {
+			if score := min(joint[two], (alone[two[0]]+alone[two[1]])/2-joint[two]); score > bestScore {
+				best, bestScore, found = pairRule{b, two[0], two[1], true}, score, true
 			}
 		}
 	}
 	return best, found
 }
 
-// exclusive reports whether some optimal solution sets variable k of a class in
-// at most one copy, and does so for all such variables at once.
-func (m *master) exclusive(b *block, k int, columns []matrix.Column) bool {
-	j := b.copies[0][k]
-	if !m.Model.Variables[j].Binary() {
+// exclusive reports whether some optimal solution sets variable j of a class in at most one copy,
+// and does so for all such variables at once. Counting marks the coupling rows without a negative term.
+func exclusive(m *model.Model, j int, column matrix.Column, counting map[int]bool) bool {
+	if !m.Variables[j].Binary() {
 		return false
 	}
 	// Where no row but a covering row minds a fall of the variable, a second copy can be dropped.
-	covers, droppable := 0, m.Model.Variables[j].Cost >= 0 && m.Model.Variables[j].Lower == 0
-	for position, i := range columns[j].Rows {
-		row, a := &m.Model.Rows[i], columns[j].Coefficients[position]
-		_, coupling := slices.BinarySearch(m.Decomposition.Coupling, i)
-		nonNegative := coupling && m.nonNegative(row)
+	covers, droppable := 0, m.Variables[j].Cost >= 0 && m.Variables[j].Lower == 0
+	for position, i := range column.Rows {
+		row, a := &m.Rows[i], column.Coefficients[position]
 		switch {
-		case nonNegative && 2*a > row.Upper+tolerance.Feasibility:
+		case counting[i] && 2*a > row.Upper+tolerance.Feasibility:
 			return true
-		case nonNegative && a >= row.Lower && a > 0:
+		case counting[i] && a >= row.Lower && a > 0:
 			covers++
 		case a > 0 && !math.IsInf(row.Lower, -1), a < 0 && !math.IsInf(row.Upper, 1):
 			droppable = false
@@ -89,9 +125,9 @@ func (m *master) exclusive(b *block, k int, columns []matrix.Column) bool {
 	return covers > 0 && droppable
 }
 
-func (m *master) nonNegative(row *model.Row) bool {
+func nonNegative(m *model.Model, row *model.Row) bool {
 	for k, j := range row.Variables {
-		if row.Coefficients[k] < 0 || m.Model.Variables[j].Lower < 0 {
+		if row.Coefficients[k] < 0 || m.Variables[j].Lower < 0 {
 			return false
 		}
 	}
@@ -101,14 +137,11 @@ func (m *master) nonNegative(row *model.Row) bool {
 // rulePricer prices a block under pair rules with an ordinary pricer. Variables
 // that go together become one, and each pair kept apart becomes a row.
 type rulePricer struct {
-	pricing.Pricer
+	inner  pricing.Pricer
 	leader []int
 }
 
 func newRulePricer(block *pricing.Block, rules []pairRule, factory pricing.Factory) (pricing.Pricer, error) {
-	if len(rules) == 0 {
-		return factory(block)
-	}
 	leader := model.Range(len(block.Model.Variables))
 	rows := slices.Clone(block.Model.Rows)
 	for _, r := range rules {
@@ -123,17 +156,24 @@ func newRulePricer(block *pricing.Block, rules []pairRule, factory pricing.Facto
 			}
 		}
 	}
-	merged := &model.Model{Variables: block.Model.Variables}
+	merged := &model.Model{Variables: slices.Clone(block.Model.Variables)}
+	for k := range leader {
+		if leader[k] != k {
+			merged.Variables[k].Lower, merged.Variables[k].Upper = 0, 0
+		}
+	}
+	sums := make([]float64, len(leader))
 	for _, row := range rows {
-		sums := make([]float64, len(leader))
-		for position, k := range row.Variables {
+		members := row.Variables
+		for position, k := range members {
 			sums[leader[k]] += row.Coefficients[position]
 		}
 		row.Variables, row.Coefficients = nil, nil
-		for k, a := range sums {
-			if a != 0 {
-				row.Variables, row.Coefficients = append(row.Variables, k), append(row.Coefficients, a)
+		for _, k := range members {
+			if a := sums[leader[k]]; a != 0 {
+				row.Variables, row.Coefficients = append(row.Variables, leader[k]), append(row.Coefficients, a)
 			}
+			sums[leader[k]] = 0
 		}
 		merged.Rows = append(merged.Rows, row)
 	}
@@ -148,9 +188,10 @@ func (p *rulePricer) Price(ctx context.Context, request *pricing.Request) (prici
 		if leader != k {
 			merged.Costs[leader], merged.Costs[k] = merged.Costs[leader]+request.Costs[k], 0
 			merged.Lower[leader], merged.Upper[leader] = max(merged.Lower[leader], request.Lower[k]), min(merged.Upper[leader], request.Upper[k])
+			merged.Lower[k], merged.Upper[k] = 0, 0
 		}
 	}
-	result, err := p.Pricer.Price(ctx, &merged)
+	result, err := p.inner.Price(ctx, &merged)
 	for _, x := range result.Points {
 		for k, leader := range p.leader {
 			x[k] = x[leader]

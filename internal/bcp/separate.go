@@ -10,17 +10,24 @@ import (
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
-// separate adds a round of violated cuts, and reports whether there were any.
+// separator adds rows to a master.
+type separator struct {
+	master    *master
+	threshold float64 // the violation from which a consistency cut is added
+}
+
+// addConsistencyCuts adds a round of violated cuts, and reports whether there were any.
 // When none exceeds the threshold, the threshold falls. Off a chain it stops
 // early, since branching must finish the job anyway.
-func (m *master) separate() bool {
+func (s *separator) addConsistencyCuts() bool {
 	const leastOffChain = 0.005
-	if !m.Cuts {
+	m := s.master
+	if !m.in.settings.Cuts || len(m.pairs) == 0 {
 		return false
 	}
-	defer m.tracker.Enter(m.tracker.Enter(tracker.Cutting))
+	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.Cutting))
 	var uses []cuts.Use
-	for _, c := range m.columns {
+	for _, c := range m.pool.columns {
 		for k, pattern := range c.patterns {
 			if side := c.block.pairs[k]; c.weight > 0 {
 				uses = append(uses, cuts.Use{Cut: cuts.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
@@ -28,27 +35,27 @@ func (m *master) separate() bool {
 		}
 	}
 	least := tolerance.Dual
-	if !m.chain {
-		least = min(leastOffChain, m.CutThreshold)
+	if !m.in.theorem {
+		least = min(leastOffChain, m.in.settings.CutThreshold)
 	}
 	var fresh []cuts.Cut
 	for _, violation := range cuts.Separate(uses, least) {
 		if _, present := m.cutRow[violation.Cut]; present {
 			continue
 		}
-		for len(fresh) == 0 && violation.Amount <= m.threshold {
-			m.threshold /= 4
+		for len(fresh) == 0 && violation.Amount <= s.threshold {
+			s.threshold /= 4
 		}
-		if violation.Amount > m.threshold {
+		if violation.Amount > s.threshold {
 			fresh = append(fresh, violation.Cut)
 		}
 	}
 	if len(fresh) == 0 {
 		return false
 	}
-	m.recentre(m.Stabilization.Penalty)
+	m.recentre(m.box.settings.Penalty)
 	m.addCuts(fresh)
-	m.tracker.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, s.Cuts+len(fresh) })
+	m.in.tracker.Count(func(stats *tracker.Stats) { stats.CutRounds, stats.Cuts = stats.CutRounds+1, stats.Cuts+len(fresh) })
 	return true
 }
 
@@ -56,11 +63,11 @@ func (m *master) addCuts(fresh []cuts.Cut) {
 	first, rows := len(m.rows), make([]row, len(fresh))
 	for k, cut := range fresh {
 		p := &m.pairs[cut.Pair]
-		m.cutRow[cut], rows[k].stabilized = first+k, true
+		m.cutRow[cut], rows[k].kind = first+k, linkingRow
 		p.cuts = append(p.cuts, cutRow{first + k, cut.Pattern.Values(p.size)})
 	}
 	entries := make([]lp.Vector, len(fresh))
-	for position, c := range m.columns {
+	for position, c := range m.pool.columns {
 		for k, pattern := range c.patterns {
 			side := c.block.pairs[k]
 			if i := m.cutRow[cuts.Cut{Pair: side.pair, Pattern: pattern}]; i >= first {
@@ -72,14 +79,15 @@ func (m *master) addCuts(fresh []cuts.Cut) {
 	m.addRows(rows, entries)
 }
 
-// separateRows adds the violated rows of the caller's separator as coupling rows.
-func (m *master) separateRows() (outcome, error) {
+// addCallersRows adds the violated rows of the caller's separator as coupling rows.
+func (s *separator) addCallersRows() (outcome, error) {
 	const leastViolation = 1e-4 // below it, a round of cuts moves nothing
-	if m.Separator == nil {
+	m := s.master
+	if m.in.problem.Separator == nil {
 		return converged, nil
 	}
-	x := m.original()
-	found, err := m.Separator(m.ctx, slices.Clone(x))
+	x := m.point()
+	found, err := m.in.problem.Separator(m.in.ctx, slices.Clone(x))
 	if err != nil {
 		return closed, err
 	}
@@ -95,15 +103,15 @@ func (m *master) separateRows() (outcome, error) {
 		return converged, nil
 	}
 	m.addRows(rows, entries)
-	m.tracker.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, s.Cuts+len(rows) })
+	m.in.tracker.Count(func(stats *tracker.Stats) { stats.CutRounds, stats.Cuts = stats.CutRounds+1, stats.Cuts+len(rows) })
 	return changed, nil
 }
 
 // couple enters a new row into the blocks and the columns, and returns its entries by column.
 func (m *master) couple(i int, terms lp.Vector) (entries lp.Vector) {
-	direct, local := make([]float64, len(m.Model.Variables)), map[*block]lp.Vector{}
+	direct, local := make([]float64, len(m.in.model.Variables)), map[*block]lp.Vector{}
 	for k, j := range terms.Index {
-		if blocks := m.Decomposition.BlocksOf[j]; len(blocks) > 0 {
+		if blocks := m.in.blocks.BlocksOf[j]; len(blocks) > 0 {
 			b := m.blocks[blocks[0]] // no blocks are joined into classes when there is a separator
 			position, _ := slices.BinarySearch(b.copies[0], j)
 			b.entries[position].Append(i, terms.Value[k])
@@ -114,7 +122,7 @@ func (m *master) couple(i int, terms lp.Vector) (entries lp.Vector) {
 			direct[j] = terms.Value[k]
 		}
 	}
-	for position, c := range m.columns {
+	for position, c := range m.pool.columns {
 		value := 0.0
 		if own, touched := local[c.block]; touched {
 			value = own.Dot(c.x)

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
-	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/decisions"
+	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/internal/lagrange"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -17,117 +19,137 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// start solves the compact LP for its duals, and looks for a first solution.
-// On a chain of knapsack rows the banded interior-point method and a beam do
-// both, much faster than a general solver.
-func (e *engine) start() (duals []float64, feasible bool, err error) {
-	const beamWidth = 30
-	defer e.tracker.Enter(e.tracker.Enter(tracker.Starting))
-	if e.chain {
-		var order []int
-		for _, block := range e.Decomposition.Blocks {
-			order = append(order, block.Rows...)
-		}
-		if form, err := knapsack.Whole(e.Model, order); err == nil {
-			objective := form.Objective(matrix.Costs(e.Model), [chain.Sides][]knapsack.Pattern{})
-			duals, x := objective.Start(e.ctx, len(e.Model.Rows), beamWidth)
-			e.tracker.Offer(x)
-			return duals, true, nil
-		}
-	}
+// start is what is known before there is a master.
+type start struct {
+	duals []float64 // of the compact LP, by row of the model
+	bound float64   // of that LP, or −∞
 
-	program := lp.Relaxation(e.Backend, e.Model)
-	defer program.Close()
-	switch status, err := program.Solve(e.ctx, lp.Dual); {
-	case err != nil:
-		return nil, false, err
-	case status == lp.Unbounded:
-		return nil, false, tracker.ErrUnbounded
-	case status == lp.Infeasible:
-		e.tracker.Raise(math.Inf(1))
-		return nil, false, nil
-	}
-	solution := program.Solution()
-	e.compactBound = solution.Objective + e.Model.Offset
-	e.tracker.Raise(e.compactBound)
-	if e.Decomposition.Linking() > 0 {
-		e.startByBeam()
-	}
-	if e.tracker.State().Solution == nil && !e.Accompanied {
-		// Only the solution is taken from this run, never its bound or its verdict.
-		first, err := e.solveHeuristically(e.Model, lp.MIPOptions{Solutions: 1, Nodes: 20, Seed: e.Seed})
-		if err != nil && !errors.Is(err, lp.ErrNumerical) {
-			return nil, false, err
-		}
-		e.offer(first.Solution)
-	}
-	return solution.Duals, true, nil
+	// From the tables, if they apply.
+	bestDuals []float64   // of the coupling rows
+	points    [][]float64 // whose part in each block is a point of it
 }
 
-// startByBeam finds a good solution of a narrow chain of integers, whatever its rows.
-func (e *engine) startByBeam() {
-	if layout, err := decisions.Arrange(e.ctx, e.Model); err == nil && layout.Promising() {
-		e.tracker.Offer(layout.Beam(e.ctx))
+func (s *start) couplingDuals(d *decomposition.Decomposition) []float64 {
+	if s.bestDuals != nil {
+		return s.bestDuals
 	}
+	duals := make([]float64, len(d.Coupling))
+	for position, i := range d.Coupling {
+		duals[position] = s.duals[i]
+	}
+	return duals
+}
+
+// centre takes the first duals and columns of the master from a Lagrangian ascent.
+func (s *start) centre(search *lagrange.Search) {
+	s.bestDuals, _ = search.Root()
+	s.points = search.Points()
+}
+
+// start solves the compact LP, and returns nil if that is infeasible. On a chain of knapsack rows the
+// banded interior-point method does it much faster than a general solver, and a beam gives a solution.
+func (in *instance) start(classes []decomposition.Class) (*start, error) {
+	const beamWidth = 30
+	defer in.tracker.Enter(in.tracker.Enter(tracker.Starting))
+	if in.theorem {
+		var order []int
+		for _, block := range in.blocks.Blocks {
+			order = append(order, block.Rows...)
+		}
+		if form, err := knapsack.Whole(in.model, order); err == nil {
+			objective := form.Objective(matrix.Costs(in.model), [chain.Sides][]knapsack.Pattern{})
+			duals, x := objective.Start(in.ctx, len(in.model.Rows), beamWidth)
+			in.offer(x)
+			return &start{duals: duals, bound: math.Inf(-1)}, nil
+		}
+	}
+
+	program := lp.Relaxation(in.problem.Backend, in.withOneCopy(classes))
+	defer program.Close()
+	switch status, err := program.Solve(in.ctx, lp.Dual); {
+	case err != nil:
+		return nil, err
+	case status == lp.Unbounded:
+		return nil, tracker.ErrUnbounded
+	case status == lp.Infeasible:
+		in.tracker.Raise(math.Inf(1))
+		return nil, nil
+	}
+	solution := program.Solution()
+	first := &start{duals: solution.Duals, bound: solution.Objective + in.model.Offset}
+	in.tracker.Raise(first.bound)
+	if in.blocks.Linking() > 0 {
+		if layout, err := decisions.Arrange(in.ctx, in.model); err == nil && layout.Promising() {
+			in.offer(layout.Beam(in.ctx))
+		}
+	}
+	return first, nil
+}
+
+// withOneCopy returns the model in which the first block of each class stands for the sum of all. Its
+// relaxation has the same optimum, since the mean of a solution over the copies is one too. Rows keep their places.
+func (in *instance) withOneCopy(classes []decomposition.Class) *model.Model {
+	if len(classes) == len(in.blocks.Blocks) {
+		return in.model
+	}
+	factor := slices.Repeat([]float64{1}, len(in.model.Variables))
+	for _, class := range classes {
+		for number, variables := range class.Copies {
+			for _, j := range variables {
+				factor[j] = 0
+				if number == 0 {
+					factor[j] = float64(len(class.Copies))
+				}
+			}
+		}
+	}
+	summed, place := &model.Model{}, make([]int, len(factor))
+	for j, v := range in.model.Variables {
+		if factor[j] > 0 {
+			place[j] = len(summed.Variables)
+			v.Lower, v.Upper = factor[j]*v.Lower, factor[j]*v.Upper
+			summed.Variables = append(summed.Variables, v)
+		}
+	}
+	for i, row := range in.model.Rows {
+		copies := 1.0
+		if _, couples := slices.BinarySearch(in.blocks.Coupling, i); !couples && len(row.Variables) > 0 {
+			copies = factor[row.Variables[0]]
+		}
+		kept := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
+		if copies > 0 {
+			kept.Lower, kept.Upper = copies*row.Lower, copies*row.Upper
+		}
+		for k, j := range row.Variables {
+			if factor[j] > 0 {
+				kept.Variables, kept.Coefficients = append(kept.Variables, place[j]), append(kept.Coefficients, row.Coefficients[k])
+			}
+		}
+		summed.Rows = append(summed.Rows, kept)
+	}
+	return summed
+}
+
+// askMIPSolver takes a first solution from the back end, but never its bound or its verdict.
+func (in *instance) askMIPSolver() error {
+	first, err := in.solveHeuristically(in.model, lp.MIPOptions{Solutions: 1, Nodes: 20, Seed: in.settings.Seed})
+	if err != nil && !errors.Is(err, lp.ErrNumerical) {
+		return err
+	}
+	in.offerPolished(first.Solution)
+	return nil
 }
 
 // solveHeuristically guards against a MIP that its node limit does not stop.
-func (e *engine) solveHeuristically(m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+func (in *instance) solveHeuristically(m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
 	const mostWork, timeDivisor = 3 * work.Second, 10
-	ctx, budget := work.Limit(e.ctx, mostWork)
+	ctx, budget := work.Limit(in.ctx, mostWork)
 	defer budget.Close()
 	// HiGHS reports its work only now and then, so under a time limit the clock guards too.
-	if deadline, limited := ctx.Deadline(); limited && !e.Accompanied {
+	if deadline, limited := ctx.Deadline(); limited && !in.settings.Accompanied {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/timeDivisor)
 		defer cancel()
 	}
-	return e.Backend.SolveMIP(ctx, m, options)
-}
-
-// offer reports whether x can be polished into a feasible solution.
-func (e *engine) offer(x []float64) bool {
-	return x != nil && e.tracker.Offer(bb.Polish(e.ctx, e.Backend, e.Model, x))
-}
-
-// splitCosts shares the cost of each linking variable among its blocks, which
-// amounts to a first guess at the duals of its linking rows. A block gets what
-// the variable's coefficients there are worth at the compact LP's duals, and a
-// part of the reduced cost in proportion to its number of them.
-func (m *master) splitCosts(duals []float64) {
-	d := m.Decomposition
-	worth, count := make([]float64, len(m.Model.Variables)), make([]float64, len(m.Model.Variables))
-	counts := make([][]float64, len(m.blocks))
-	for _, i := range d.Coupling {
-		for k, j := range m.Model.Rows[i].Variables {
-			worth[j] += duals[i] * m.Model.Rows[i].Coefficients[k]
-		}
-	}
-	for _, b := range m.blocks {
-		for k, j := range b.copies[0] {
-			if d.BlocksOf[j][0] == b.Index {
-				b.cost[k] = worth[j] // the first copy carries the coupling coefficients
-			}
-		}
-	}
-	for n, b := range m.blocks {
-		counts[n] = make([]float64, len(b.cost))
-		for r, row := range b.Model.Rows {
-			for position, k := range row.Variables {
-				j, term := b.copies[0][k], duals[d.Blocks[b.Index].Rows[r]]*row.Coefficients[position]
-				b.cost[k], worth[j] = b.cost[k]+term, worth[j]+term
-				counts[n][k]++
-				count[j]++
-			}
-		}
-	}
-	for n, b := range m.blocks {
-		for k, j := range b.copies[0] {
-			if cost, blocks := m.Model.Variables[j].Cost, len(d.BlocksOf[j]); blocks == 1 || m.EvenSplit {
-				b.cost[k] = cost / float64(blocks)
-			} else {
-				b.cost[k] += (cost - worth[j]) * counts[n][k] / count[j]
-			}
-		}
-	}
+	return in.problem.Backend.SolveMIP(ctx, m, options)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -43,4 +44,24 @@ func (b *Block) Problem(request *Request) *model.Model {
 		}
 	}
 	return m
+}
+
+// Cut returns costs·x ≥ least as a row on the given variables, which stand for the block's. It is scaled, a
+// little weaker than that, and without the coefficients that are too small for an LP solver.
+func (b *Block) Cut(variables []int, costs []float64, least float64) model.Row {
+	const smallest = 1e-6 // of the largest coefficient
+	largest := tolerance.Zero
+	for _, cost := range costs {
+		largest = max(largest, math.Abs(cost))
+	}
+	row := model.Row{Lower: least/largest - tolerance.Feasibility*(1+tolerance.Step*math.Abs(least/largest)), Upper: math.Inf(1)}
+	for k, cost := range costs {
+		v, a := b.Model.Variables[k], cost/largest
+		if most := max(a*v.Lower, a*v.Upper); a != 0 && math.Abs(a) < smallest && !math.IsInf(most, 0) {
+			row.Lower -= most
+		} else if a != 0 {
+			row.Variables, row.Coefficients = append(row.Variables, variables[k]), append(row.Coefficients, a)
+		}
+	}
+	return row
 }

@@ -74,7 +74,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	m := a.model
 	var given *decomposition.Decomposition
 	var err error
-	if slices.Contains([]string{"auto", "bcp", "bp"}, a.Method) {
+	if slices.Contains([]string{"auto", "bcp", "bp", "blockcuts"}, a.Method) {
 		if given, err = a.givenBlocks(m, func() detect.Ordering { return detect.Analyze(ctx, m).Order() }); err != nil {
 			return err
 		}

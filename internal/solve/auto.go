@@ -2,10 +2,13 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/lp/highs"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -23,7 +26,7 @@ const (
 	generalWeight                      = 10.0
 	structuredWeight, soleThreadWeight = 8.0, 12.0
 	windowsWeight, soleHelperWeight    = 2.0, 6.0
-	relaxationWeight                   = 10.0
+	relaxationWeight, trialWeight      = 10.0, 6.0
 
 	// On a part of so few variables, bb ends before HiGHS has set itself up.
 	tinyPart = 20
@@ -42,7 +45,7 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 		general, err := j.general(true)
 		engines = []portfolio.Engine{weighted(general, generalWeight, 0)}
 		if j.NodeLimit == 0 && matrix.HasInteger(j.model) {
-			engines = append([]portfolio.Engine{weighted(j.windows(), soleHelperWeight, helpersJoin)}, engines...)
+			engines = append(j.helpersOfGeneral(), engines...)
 		}
 		return engines, general.Name, reason, err
 	}
@@ -74,6 +77,42 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 	}, first.Name, reason, nil
 }
 
+// helpersOfGeneral returns windows, and bcp on trial if there are promising blocks.
+func (j *job) helpersOfGeneral() []portfolio.Engine {
+	candidates := promising(j.bordered())
+	if len(candidates) == 0 {
+		return []portfolio.Engine{weighted(j.windows(), soleHelperWeight, helpersJoin)}
+	}
+	j.accompanied = true
+	return []portfolio.Engine{weighted(j.windows(), 2*windowsWeight, helpersJoin), j.trial(candidates)}
+}
+
+// trial returns bcp on the first of some decompositions. If its root is no better than the LP the
+// next one has its turn, and if its nodes are slow it hands its bound to a second MIP solver.
+func (j *job) trial(candidates []detect.Candidate) portfolio.Engine {
+	engine := weighted(j.branchAndPrice("bcp", candidates[0].Decomposition, true), trialWeight, generalJoins)
+	engine.Successors = func(cause error) []portfolio.Engine {
+		if cuts, ok := errors.AsType[*bcp.BlockCuts](cause); ok && j.hasHiGHS() {
+			return []portfolio.Engine{weighted(j.withRows(cuts.Rows).highs(false), trialWeight, 0)}
+		}
+		if errors.Is(cause, bcp.ErrNoGain) && len(candidates) > 1 {
+			return []portfolio.Engine{j.trial(candidates[1:])}
+		}
+		return nil
+	}
+	return engine
+}
+
+// withRows returns the job whose model has further rows, which every solution satisfies.
+func (j *job) withRows(rows []model.Row) *job {
+	wider, m := *j, *j.model
+	m.Rows = slices.Concat(m.Rows, rows)
+	wider.model = &m
+	return &wider
+}
+
+func (j *job) hasHiGHS() bool { return j.Backend != "simplex" && j.highsPresent() }
+
 // likeliest returns the engine that is expected to be fastest, or none if that is the general one.
 func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason string, err error) {
 	switch {
@@ -89,7 +128,8 @@ func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason st
 		return engine, "the model is a linear program", nil
 	}
 	// A band needs no look for blocks, which takes as long as its search.
-	if d := j.borderedUnlessBand(); d != nil {
+	if !isBand(j.structure) && len(j.bordered()) > 0 {
+		d := j.bordered()[0].Decomposition
 		if reason := pays(j.model, d); reason != "" {
 			return j.bcp("bcp", d), reason, nil
 		}
@@ -109,7 +149,7 @@ func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason st
 // general returns HiGHS, or bb without it. Loading HiGHS takes as long as an easy
 // solve, so unless it leads, that waits for its first turn.
 func (j *job) general(leads bool) (portfolio.Engine, error) {
-	useHiGHS := j.Backend != "simplex" && j.highsPresent()
+	useHiGHS := j.hasHiGHS()
 	if leads {
 		backend, err := j.backend()
 		if err != nil {

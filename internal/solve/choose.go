@@ -14,6 +14,7 @@ import (
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
 	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
 	"github.com/newel-solver/newel/internal/pricing/mip"
+	"github.com/newel-solver/newel/internal/pricing/packing"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -96,13 +97,7 @@ func (j *job) pricers(ctx context.Context, backend lp.Backend) pricing.Factory {
 		case "dd":
 			pricer, err = ddpricer.New(block)
 		case "auto":
-			if chain, err := chainpricer.New(block, memory); err == nil {
-				pricer = chain.WithFallback(pricer)
-			} else if general, err := chainpricer.NewGeneral(ctx, block, memory); err == nil && general.Layout.Narrow() {
-				pricer = general.WithFallback(pricer)
-			} else if diagrams, err := ddpricer.New(block); err == nil {
-				pricer = &ddpricer.Trial{Diagrams: diagrams, Fallback: pricer}
-			}
+			pricer = j.bestPricer(ctx, block, backend, memory)
 		}
 		switch {
 		case err == nil:
@@ -116,9 +111,45 @@ func (j *job) pricers(ctx context.Context, backend lp.Backend) pricing.Factory {
 	}
 }
 
-// pays says why branch-and-price should beat a general solver, or returns "".
-// That takes blocks which the chain search prices, under coupling rows that only
-// count, as in bin packing, cutting stock and generalized assignment.
+// bestPricer returns the first pricer that suits a block, with the later ones behind it.
+func (j *job) bestPricer(ctx context.Context, block *pricing.Block, backend lp.Backend, memory int64) pricing.Pricer {
+	general := func() pricing.Pricer { return j.generalPricer(ctx, block, backend, memory) }
+	if single, err := packing.New(block); err == nil {
+		return &pricing.Escalation{First: single, Second: general}
+	}
+	if opener := block.Opener(); opener >= 0 {
+		if closed, err := packing.New(block.Fixed(opener, 0)); err == nil && closed.Empty() {
+			return &pricing.Switch{Variable: opener, Sides: [2]pricing.Pricer{closed, j.bestPricer(ctx, block.Fixed(opener, 1), backend, memory)}}
+		}
+	}
+	return general()
+}
+
+func (j *job) generalPricer(ctx context.Context, block *pricing.Block, backend lp.Backend, memory int64) pricing.Pricer {
+	last := mip.New(block, backend, j.Seed)
+	if chain, err := chainpricer.New(block, memory); err == nil {
+		return chain.WithFallback(last)
+	}
+	if general, err := chainpricer.NewGeneral(ctx, block, memory); err == nil && general.Layout.Narrow() {
+		return general.WithFallback(last)
+	}
+	if diagrams, err := ddpricer.New(block); err == nil {
+		return &ddpricer.Trial{Diagrams: diagrams, Fallback: last}
+	}
+	return last
+}
+
+// promising returns the decompositions that are worth a trial.
+func promising(candidates []detect.Candidate) []detect.Candidate {
+	const leastScore, fewestBlocks, mostCouplingRows, mostTrials = 0.25, 3, 2000, 2
+	candidates = slices.DeleteFunc(slices.Clone(candidates), func(c detect.Candidate) bool {
+		return c.Score < leastScore || len(c.Blocks) < fewestBlocks || len(c.Coupling) > mostCouplingRows
+	})
+	return candidates[:min(len(candidates), mostTrials)]
+}
+
+// pays says why branch-and-price should beat a general solver, or returns "". That takes blocks
+// that are quick to price, under coupling rows that are plain sums, as in packing, colouring and assignment.
 func pays(m *model.Model, d *decomposition.Decomposition) string {
 	const fewestBlocks = 4
 	if len(d.Blocks) < fewestBlocks || slices.ContainsFunc(d.BlocksOf, func(blocks []int) bool { return len(blocks) != 1 }) {
@@ -130,14 +161,16 @@ func pays(m *model.Model, d *decomposition.Decomposition) string {
 		}
 	}
 	classes := d.Classes(m)
+	copies := 2*len(classes) <= len(d.Blocks)
 	for _, class := range classes {
 		block := d.BlockModel(m, class.Block)
-		if _, err := knapsack.Whole(block, model.Range(len(block.Rows))); err != nil || len(block.Rows) > 1 || detect.UnitRow(&block.Rows[0]) {
+		single := len(block.Rows) == 1
+		if _, err := knapsack.Whole(block, model.Range(len(block.Rows))); err != nil || single && detect.UnitRow(&block.Rows[0]) || !single && !copies {
 			return ""
 		}
 	}
-	if 2*len(classes) <= len(d.Blocks) {
-		return fmt.Sprintf("%d knapsack blocks are copies of %d", len(d.Blocks), len(classes))
+	if copies {
+		return fmt.Sprintf("%d packing blocks are copies of %d", len(d.Blocks), len(classes))
 	}
 	return fmt.Sprintf("%d knapsack blocks share assignment rows", len(d.Blocks))
 }

@@ -14,7 +14,7 @@ import (
 
 // The names that a Config takes.
 var (
-	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs", "ssdp"}
+	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs", "ssdp", "blockcuts"}
 	Pricers   = []string{"auto", "chain", "dd", "mip"}
 	Backends  = []string{"auto", "highs", "simplex"}
 	Detectors = []string{"auto", "chain", "components", "bordered", "hypergraph"}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/blockcuts"
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
@@ -37,8 +38,8 @@ type job struct {
 	// wasBand reports whether the model was a band before presolve, which can make it look too short for one.
 	wasBand func() bool
 
-	// bordered returns the best decomposition under coupling rows, or nil.
-	bordered    func() *decomposition.Decomposition
+	// bordered returns the decompositions under coupling rows, the best first.
+	bordered    func() []detect.Candidate
 	narrow      bool                         // the general chain search suits the part, and so its windows
 	accompanied bool                         // several engines work at once
 	used        *decomposition.Decomposition // by bcp or bp
@@ -46,21 +47,11 @@ type job struct {
 
 func (s *call) newJob(ctx context.Context, m, integral *model.Model) *job {
 	j := &job{call: s, model: m, integral: integral, structure: detect.Analyze(ctx, m)}
-	j.bordered = sync.OnceValue(func() *decomposition.Decomposition {
+	j.bordered = sync.OnceValue(func() []detect.Candidate {
 		candidates, _ := detect.Run(ctx, j.structure, []detect.Detector{detect.Components{}, detect.Bordered{}})
-		if len(candidates) == 0 {
-			return nil
-		}
-		return candidates[0].Decomposition
+		return candidates
 	})
 	return j
-}
-
-func (j *job) borderedUnlessBand() *decomposition.Decomposition {
-	if isBand(j.structure) {
-		return nil
-	}
-	return j.bordered()
 }
 
 // chosen returns the engine of a method other than auto.
@@ -78,6 +69,9 @@ func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
 		return j.bb(j.backend), nil
 	}
 	d, err := j.blocks(ctx)
+	if j.Method == "blockcuts" {
+		return j.blockCuts(d), err
+	}
 	return j.bcp(j.Method, d), err
 }
 
@@ -161,6 +155,10 @@ func (j *job) blocks(ctx context.Context) (*decomposition.Decomposition, error) 
 
 func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engine {
 	j.used = d
+	return j.branchAndPrice(method, d, false)
+}
+
+func (j *job) branchAndPrice(method string, d *decomposition.Decomposition, onTrial bool) portfolio.Engine {
 	m := j.model
 	if j.integral != m {
 		if _, err := j.knapsacks(); err == nil {
@@ -179,14 +177,50 @@ func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engin
 		settings.Cuts, settings.NodeLimit, settings.Threads, settings.Seed = method == "bcp", j.NodeLimit, j.threads(), j.Seed
 		// Who runs without cuts, or for one node, is after the root's bound.
 		settings.FullRoot = !settings.Cuts || j.NodeLimit == 1
-		settings.Accompanied = j.accompanied
+		settings.Plain, settings.Accompanied, settings.OnTrial = !settings.Cuts, j.accompanied, onTrial
 		problem := bcp.Problem{
-			Model: m, Decomposition: d, Backend: backend,
+			Model: m, Decomposition: d, Backend: backend, OwnPricers: j.Pricer == "auto" && j.Plugins.Pricer == nil,
 			Pricer: j.Plugins.pricers(j.pricers(ctx, backend)), Separator: j.Plugins.separator(m), Chooser: j.Plugins.chooser(),
+		}
+		if j.Backend == "auto" && j.Plugins.LP == nil {
+			problem.SmallLP = bb.Embedded().NewLP
 		}
 		if !j.Plugins.any() {
 			problem.Model, problem.Decomposition = d.WithoutHugePoints(m)
 		}
 		return bcp.Solve(ctx, problem, settings, t)
 	}}
+}
+
+// errSeparated ends the first half of the method blockcuts.
+var errSeparated = errors.New("no block cut is violated, and a MIP solver takes over")
+
+// blockCuts separates cuts from the blocks, and leaves the model with them to a MIP solver.
+func (j *job) blockCuts(d *decomposition.Decomposition) portfolio.Engine {
+	j.used = d
+	var cuts []model.Row
+	engine := portfolio.Engine{Name: "blockcuts", Model: j.model}
+	engine.Run = func(ctx context.Context, t *tracker.Tracker) error {
+		backend, err := j.backend()
+		if err != nil {
+			return err
+		}
+		problem := blockcuts.Problem{Model: j.model, Decomposition: d, Backend: backend, Pricer: j.pricers(ctx, backend)}
+		if cuts, err = blockcuts.Separate(ctx, problem, t); err != nil || t.Proven() {
+			return err
+		}
+		if j.NodeLimit == 1 {
+			return tracker.ErrNodeLimit
+		}
+		return errSeparated
+	}
+	engine.Successors = func(cause error) []portfolio.Engine {
+		if !errors.Is(cause, errSeparated) {
+			return nil
+		}
+		general, _ := j.withRows(cuts).general(false)
+		general.Name = engine.Name
+		return []portfolio.Engine{weighted(general, 1, 0)}
+	}
+	return engine
 }

@@ -18,8 +18,8 @@ func (j *job) windows() portfolio.Engine {
 	return portfolio.Engine{Name: "windows", Model: j.model, Heuristic: true, Improver: true, Run: func(ctx context.Context, t *tracker.Tracker) error {
 		problem := windows.Problem{Model: j.model, Columns: j.structure.Columns, Order: j.structure.Order().Rows, Seed: j.Seed, Solve: j.solveWindow}
 		d := j.given
-		if d == nil && !j.structure.Order().Exact {
-			d = j.bordered()
+		if d == nil && !j.structure.Order().Exact && len(j.bordered()) > 0 {
+			d = j.bordered()[0].Decomposition
 		}
 		if d != nil {
 			for _, block := range d.Blocks {

@@ -26,6 +26,9 @@ func NewScale(m *model.Model) Scale {
 	return s
 }
 
+// Step returns the least difference between two values of the objective, or 0 if there is none.
+func (s Scale) Step() float64 { return s.step }
+
 // noise is the error allowed for a computed bound. It stays below a step, or a
 // large objective would hide a better solution.
 func (s Scale) noise(value float64) float64 {

@@ -55,7 +55,7 @@ type Bordered struct{}
 // Name implements Detector.
 func (Bordered) Name() string { return "bordered" }
 
-var classNames = []string{"assignment", "packing", "covering", "cardinality", "knapsack", "two-variable", "equality", "inequality"}
+var classNames = []string{"assignment", "packing", "covering", "cardinality", "knapsack", "two-variable", "equality", "inequality", "dense"}
 
 // classify returns the index of a row's class in classNames.
 func classify(m *model.Model, row *model.Row) int {
@@ -75,6 +75,8 @@ func classify(m *model.Model, row *model.Row) int {
 		default:
 			name = "cardinality"
 		}
+	case 2*len(row.Variables) > len(m.Variables) && len(m.Rows) > len(classNames):
+		name = "dense" // such as a row that defines the objective
 	case len(row.Variables) == 2:
 		name = "two-variable"
 	case row.Lower == row.Upper:

@@ -16,16 +16,17 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// Pricer states each pricing problem as a MIP of its own.
+// Pricer tries the instance that it keeps, and then states the pricing problem as a MIP of its own.
 type Pricer struct {
 	block   *pricing.Block
 	backend lp.Backend
 	seed    uint64
+	kept    *kept // may be nil
 }
 
 // New returns the pricer of a block.
 func New(block *pricing.Block, backend lp.Backend, seed uint64) *Pricer {
-	return &Pricer{block, backend, seed}
+	return &Pricer{block, backend, seed, newKept(block.Model)}
 }
 
 // Price explores ten times as many nodes with each effort. On unbounded integers
@@ -34,6 +35,9 @@ func New(block *pricing.Block, backend lp.Backend, seed uint64) *Pricer {
 func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
 	const firstNodes, unlimitedFrom = 100, 5
 	m, size := p.block.Problem(request), len(request.Costs)
+	if result, useful := p.kept.price(ctx, m, request); useful {
+		return result, nil
+	}
 	if ray, err := lp.ImprovingRay(ctx, p.backend, m, tolerance.ReducedCost); ray != nil || err != nil {
 		return pricing.Result{Ray: ray[:min(size, len(ray))], Bound: math.Inf(-1)}, err
 	}

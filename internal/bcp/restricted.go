@@ -1,0 +1,116 @@
+package bcp
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/decisions"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
+)
+
+// searchNear solves the model with the integers fixed on which the best solution agrees with every column that
+// could be part of a better one (after relaxation induced neighbourhood search; Danna, Rothberg and Le Pape, 2005).
+func searchNear(m *master, best tracker.State, bound float64) error {
+	const nodeLimit, mostWork = 200, 200 * work.Millisecond
+	x, gap := m.in.lift(best.Solution), best.Objective-bound
+	free := make([]bool, len(x))
+	for _, c := range m.pool.columns {
+		switch {
+		case c.kind == directColumn:
+			free[c.index] = true
+		case c.kind == pointColumn && !c.forbidden && c.reducedCost(m.solution.Duals) < gap:
+			for k, j := range c.block.copies[0] {
+				free[j] = free[j] || c.x[k] != x[j]
+			}
+		}
+	}
+	restricted := *m.in.model
+	restricted.Variables = slices.Clone(m.in.model.Variables)
+	for j := range restricted.Variables {
+		if v := &restricted.Variables[j]; v.Integer && !free[j] {
+			v.Lower, v.Upper = x[j], x[j]
+		}
+	}
+	layout, err := decisions.Arrange(m.in.ctx, &restricted)
+	if err != nil || !layout.Narrow() {
+		result, err := m.in.solveHeuristically(&restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true, Start: x})
+		m.in.offerPolished(result.Solution)
+		return err
+	}
+	ctx, budget := work.Limit(m.in.ctx, mostWork)
+	defer budget.Close()
+	t := tracker.New(&restricted, nil)
+	t.Offer(x)
+	_ = layout.Solve(ctx, t, 1, 0) // what it found counts however it ended
+	m.in.offerPolished(t.State().Solution)
+	return nil
+}
+
+// promisingColumns returns the direct columns, those of the best solution, and
+// a limited number of others by least reduced cost.
+func promisingColumns(m *master) []*column {
+	const most = 1000
+	duals := m.solution.Duals
+	var always, others []*column
+	for _, c := range m.pool.columns {
+		if c.kind == directColumn || c.kept {
+			always = append(always, c)
+		} else if c.block != nil {
+			others = append(others, c)
+		}
+	}
+	slices.SortStableFunc(others, func(a, b *column) int { return cmp.Compare(a.reducedCost(duals), b.reducedCost(duals)) })
+	return append(always, others[:min(len(others), most)]...)
+}
+
+// integerMaster returns the master as a MIP on some columns, without the rows of branches.
+func integerMaster(m *master, columns []*column) *model.Model {
+	restricted := &model.Model{Offset: m.in.model.Offset, Rows: make([]model.Row, len(m.rows))}
+	for i, r := range m.rows {
+		restricted.Rows[i] = model.Row{Lower: r.lower, Upper: r.upper}
+		if r.kind == countRow {
+			restricted.Rows[i].Upper = math.Inf(1)
+		}
+	}
+	for position, c := range columns {
+		v := model.Variable{Cost: c.cost, Upper: math.Inf(1)}
+		if c.kind == pointColumn {
+			v.Upper, v.Integer = float64(len(c.block.copies)), true
+		} else if c.kind == directColumn {
+			v = m.in.model.Variables[c.index]
+		}
+		for k, i := range c.entries.Index {
+			row := &restricted.Rows[i]
+			row.Variables, row.Coefficients = append(row.Variables, position), append(row.Coefficients, c.entries.Value[k])
+		}
+		restricted.Variables = append(restricted.Variables, v)
+	}
+	return restricted
+}
+
+// offerWeights reports whether a solution of an integer master, which may be nil, gives one of the model.
+func offerWeights(m *master, columns []*column, weights []float64) bool {
+	if weights == nil {
+		return false
+	}
+	weighted := make([]*column, len(columns))
+	for k, c := range columns {
+		weighted[k] = &column{kind: c.kind, index: c.index, block: c.block, x: c.x, weight: weights[k]}
+		if c.kind == pointColumn {
+			weighted[k].weight = math.Round(weights[k])
+		}
+	}
+	return m.in.offerPolished(m.original(weighted))
+}
+
+// solveInIntegers looks for a solution among some columns.
+func solveInIntegers(m *master, columns []*column) error {
+	const nodeLimit = 200
+	result, err := m.in.solveHeuristically(integerMaster(m, columns), lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true})
+	offerWeights(m, columns, result.Solution)
+	return err
+}

@@ -1,0 +1,231 @@
+package bcp
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/bb"
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/internal/work"
+)
+
+// errNeedsCopies says that no branch is left that keeps identical blocks together,
+// as where they have rays, so the search must start again with each block apart.
+var errNeedsCopies = errors.New("identical blocks must be told apart")
+
+// mostPurges is how often numerical trouble may be worked around before it is an error.
+const mostPurges = 50
+
+// node inherits all columns and cuts through the shared master.
+type node struct {
+	decision decision
+	step     step
+}
+
+// search is one tree.
+type search struct {
+	in         *instance
+	first      *start
+	master     *master
+	generator  *generator
+	heuristics *heuristics
+	root       rootDuals
+
+	variables *variableBrancher
+	pairs     *pairBrancher
+	regions   *regionBrancher
+	fractions tree.Fractions
+	purges    int
+	rootWork  work.Units
+}
+
+func (in *instance) search(classes []decomposition.Class, first *start) error {
+	m := newMaster(in, classes, first)
+	defer func() { m.program.Close() }()
+	g := newGenerator(m, first)
+	s := &search{
+		in: in, first: first, master: m, generator: g, heuristics: newHeuristics(g), root: rootDuals{bound: math.Inf(-1)},
+		variables: newVariableBrancher(m), pairs: newPairBrancher(m), regions: &regionBrancher{m, map[region]*region{}},
+		fractions: tree.NewFractions(in.model),
+	}
+	m.enter(decision{}, in.settings.Stabilization.Penalty)
+	for _, x := range first.points {
+		m.add(m.columnsOf(x))
+	}
+	if err := s.heuristics.start(); err != nil {
+		return err
+	}
+	return tree.Search(in.ctx, in.tracker, in.settings.NodeLimit, node{}, s.expand)
+}
+
+func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
+	m, d, isRoot := s.master, at.Data.decision, at.Depth == 0
+
+	// 1. The node's bound.
+	bound, result, err := s.solveMaster(at, raise)
+	switch {
+	case errors.Is(err, errUndecided):
+		return s.narrow(d, m.point())
+	case errors.Is(err, lp.ErrNumerical) && s.purges < mostPurges:
+		// Many nearly equal columns are what makes a master too ill-conditioned to solve. The children start from few.
+		x := m.point()
+		s.purges++
+		m.remove(m.pool.unkept())
+		return s.narrow(d, x)
+	case err != nil || result == closed:
+		return nil, err
+	}
+	debugf("node depth %d bound %.4f obj %.4f cols %d it %d best %v", at.Depth, bound, m.objective(), len(m.pool.columns), s.in.tracker.State().Iterations, s.in.tracker.State().Objective)
+
+	// 2. An integer solution of the master settles the node.
+	x := m.point()
+	if s.integral(x) && s.in.offerPolished(x) && s.in.tracker.Closes(bound, s.allowedError()) {
+		return nil, nil
+	}
+	if isRoot && s.in.settings.OnTrial && !m.aggregates() && !s.in.gains(bound, s.first.bound) {
+		return nil, ErrNoGain
+	}
+
+	// 3. The branch, while the master's solution is at hand.
+	children, err := s.branch(d, x)
+	if err != nil {
+		return nil, err
+	}
+
+	// 4. Better solutions, which may close the node or bring the gap within reach of a list.
+	if err := s.heuristics.run(bound, len(children) == 0 && m.aggregates()); err != nil || s.in.tracker.Prunes(bound) {
+		return nil, err
+	}
+	if s.root.provesByList(m) {
+		s.in.tracker.Raise(math.Inf(1))
+		return nil, nil
+	}
+	if cuts := s.handOver(isRoot); cuts != nil {
+		return nil, cuts
+	}
+	if len(children) == 0 {
+		return s.narrow(d, x)
+	}
+	return children, nil
+}
+
+func (s *search) solveMaster(at tree.Node[node], raise func(float64)) (bound float64, result outcome, err error) {
+	m, isRoot := s.master, at.Depth == 0
+	penalty := s.in.settings.Stabilization.Penalty
+	if !isRoot && s.generator.smooths {
+		penalty = 0
+	}
+	m.enter(at.Data.decision, penalty)
+	g := &goal{bound: max(at.Bound, s.first.bound), exact: isRoot && s.in.settings.FullRoot}
+	report := func() {
+		if isRoot {
+			s.in.noteRootBound(g.bound)
+		}
+		raise(g.bound)
+	}
+	g.onBound = func(r *round, bound float64) {
+		if isRoot {
+			s.root.observe(r, bound)
+		}
+		report()
+	}
+	report()
+	result, err = s.generator.generate(g)
+	if err == nil && result == closed {
+		s.variables.costs.learn(at.Data.step, s.in.tracker.State().Objective)
+	} else if err == nil {
+		s.variables.costs.learn(at.Data.step, m.objective())
+	}
+	return g.bound, result, err
+}
+
+// allowedError is by how much the bound of a converged master may fall short of its value.
+func (s *search) allowedError() float64 {
+	return tolerance.Convergence*math.Abs(s.master.solution.Objective) + 2*tolerance.ReducedCost*float64(len(s.in.blocks.Blocks)+1)
+}
+
+func (s *search) integral(x []float64) bool {
+	for j, v := range s.in.model.Variables {
+		if v.Integer && !tolerance.Integral(x[j]) {
+			return false
+		}
+	}
+	return s.master.aggregates() || s.fractions.HiddenBranch(x, s.master.at.lower, s.master.at.upper) < 0
+}
+
+// wholeWeights is false if the points of an identical block surely make no solution.
+func (m *master) wholeWeights() bool {
+	return !slices.ContainsFunc(m.pool.columns, func(c *column) bool {
+		return c.kind == pointColumn && c.block.identical() && !tolerance.Integral(c.weight)
+	})
+}
+
+// branch returns the children, the one to dive into first, or none if no rule cuts off x.
+func (s *search) branch(at decision, x []float64) ([]node, error) {
+	objective := s.master.objective()
+	j, err := s.branchingVariable(x)
+	if err != nil {
+		return nil, err
+	}
+	if j >= 0 {
+		down, up := at, at
+		down.bounds, up.bounds = at.bounds.Split(j, x[j])
+		steps := stepsAt(j, x[j], objective)
+		if tree.DownFirst(x[j]) {
+			return []node{{down, steps[0]}, {up, steps[1]}}, nil
+		}
+		return []node{{up, steps[1]}, {down, steps[0]}}, nil
+	}
+	decisions := s.pairs.children(at)
+	if decisions == nil {
+		decisions = s.regions.children(at)
+	}
+	var children []node
+	for _, d := range decisions {
+		children = append(children, node{decision: d})
+	}
+	return children, nil
+}
+
+func (s *search) branchingVariable(x []float64) (int, error) {
+	m, chooser := s.master, s.in.problem.Chooser
+	j := s.variables.byPaper(x, tolerance.Integrality)
+	hidden := -1
+	if !m.aggregates() {
+		hidden = s.fractions.HiddenBranch(x, m.at.lower, m.at.upper)
+	}
+	switch {
+	case j >= 0 && chooser != nil:
+		return chooser.Overrule(j, s.in.model, x)
+	case hidden >= 0:
+		return hidden, nil
+	case j < 0 && s.integral(x):
+		// Rounding has changed the solution's worth, so its last small fractions matter.
+		return s.variables.byPaper(x, 0), nil
+	case j < 0 || s.in.settings.Plain || s.in.settings.NodeLimit == 1:
+		return j, nil
+	}
+	strongest, err := s.variables.strongest(x)
+	if errors.Is(err, lp.ErrNumerical) {
+		return j, nil
+	}
+	return strongest, err
+}
+
+// narrow goes on where no branch cuts off the master's solution and yet the node is not settled.
+func (s *search) narrow(at decision, x []float64) ([]node, error) {
+	m := s.master
+	if m.aggregates() {
+		return nil, errNeedsCopies
+	}
+	down, up := at, at
+	down.bounds, up.bounds = at.bounds.Narrow(s.in.model, x, m.at.lower, m.at.upper)
+	if down.bounds == nil {
+		return nil, bb.Settle(s.in.ctx, s.in.strict, s.in.problem.Backend, s.in.tracker, m.at.lower, m.at.upper)
+	}
+	return []node{{decision: down}, {decision: up}}, nil
+}

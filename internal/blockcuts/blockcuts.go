@@ -1,0 +1,203 @@
+// Package blockcuts reaches the Dantzig-Wolfe bound in the model's own variables, by the
+// separation of section 2.3 of Caprara, Furini and Malaguti (2013). They found it far slower than columns.
+//
+// For the LP's solution x̄ and each block, column generation solves
+//
+//	minimize ‖x̄ − Σ λ·point‖₁   subject to   Σ λ = 1, λ ≥ 0.
+//
+// If that is not 0, its duals a give the cut a·x ≤ the greatest a·point, which x̄ violates.
+package blockcuts
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/model"
+)
+
+// Problem is a model to minimize, with its blocks.
+type Problem struct {
+	Model         *model.Model
+	Decomposition *decomposition.Decomposition
+	Backend       lp.Backend
+	Pricer        pricing.Factory
+}
+
+const (
+	// leastDistance is that of x̄ from a block's hull from which a cut is worth adding.
+	leastDistance  = 1e-4
+	exactEffort    = 6
+	columnsPerCall = 10
+)
+
+// Separate adds cuts to the LP relaxation until none is violated, and returns those that bind. It tells the tracker of each bound.
+func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, error) {
+	defer t.Enter(t.Enter(tracker.Cutting))
+	hulls := make([]*hull, len(p.Decomposition.Blocks))
+	for b, block := range p.Decomposition.Blocks {
+		own := &pricing.Block{Index: b, Model: p.Decomposition.BlockModel(p.Model, b), Variables: block.Variables}
+		pricer, err := p.Pricer(own)
+		if err != nil {
+			return nil, fmt.Errorf("block %d: %w", b+1, err)
+		}
+		hulls[b] = newHull(own, pricer, p.Backend)
+		defer hulls[b].program.Close()
+	}
+	t.Count(func(s *tracker.Stats) { s.Blocks = len(hulls) })
+
+	program := lp.Relaxation(p.Backend, p.Model)
+	defer program.Close()
+	var cuts []model.Row
+	for {
+		// 1. The LP's bound. The MIP solver that follows has the last word on an LP without one.
+		status, err := program.Solve(ctx, lp.Dual)
+		if err != nil || status != lp.Optimal {
+			return cuts, err
+		}
+		solution := program.Solution()
+		bound := solution.Objective + p.Model.Offset
+		t.Count(func(s *tracker.Stats) {
+			s.RootBound = bound
+			if len(cuts) == 0 {
+				s.RootBoundBeforeCuts = bound
+			}
+		})
+		t.Raise(bound)
+		t.Offer(solution.Values)
+
+		// 2. One cut from each block that has one.
+		before := len(cuts)
+		for _, h := range hulls {
+			cut, violated, err := h.separate(ctx, solution.Values)
+			if err != nil {
+				return nil, err
+			} else if violated {
+				cuts = append(cuts, cut)
+				program.AddRows([]lp.Row{{Lower: cut.Lower, Upper: cut.Upper, Vector: lp.Vector{Index: cut.Variables, Value: cut.Coefficients}}})
+			}
+		}
+		if len(cuts) == before {
+			return binding(cuts, solution.Duals[len(p.Model.Rows):]), nil
+		}
+		t.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, len(cuts) })
+	}
+}
+
+func binding(cuts []model.Row, duals []float64) (kept []model.Row) {
+	for k, cut := range cuts {
+		if math.Abs(duals[k]) > tolerance.Zero {
+			kept = append(kept, cut)
+		}
+	}
+	return kept
+}
+
+// hull is the LP of one block, which keeps its points from round to round. Row k says
+//
+//	Σ λ·point[k] + short[k] − over[k] − x̄[k] = 0,
+//
+// where x̄[k] is a fixed column, and the last row is that of convexity.
+type hull struct {
+	block   *pricing.Block
+	pricer  pricing.Pricer
+	program lp.LP
+	points  int
+}
+
+func newHull(block *pricing.Block, pricer pricing.Pricer, backend lp.Backend) *hull {
+	size := len(block.Variables)
+	h := &hull{block: block, pricer: pricer, program: backend.NewLP()}
+	h.program.AddRows(append(make([]lp.Row, size), lp.Row{Lower: 1, Upper: 1}))
+	unit := func(k int, sign float64) lp.Vector { return lp.Vector{Index: []int{k}, Value: []float64{sign}} }
+	var targets, distances []lp.Column
+	for k := range size {
+		targets = append(targets, lp.Column{Vector: unit(k, -1)})
+		distances = append(distances, lp.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, 1)}, lp.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, -1)})
+	}
+	h.program.AddColumns(append(targets, distances...))
+	return h
+}
+
+// separate returns a cut of the block that x violates, if it finds one.
+func (h *hull) separate(ctx context.Context, x []float64) (cut model.Row, violated bool, err error) {
+	size := len(h.block.Variables)
+	target := make([]float64, size)
+	for k, j := range h.block.Variables {
+		target[k] = x[j]
+	}
+	h.program.SetBounds(model.Range(size), target, target)
+	request := &pricing.Request{Costs: make([]float64, size), Cutoff: math.Inf(1), Columns: columnsPerCall}
+	request.Lower, request.Upper = matrix.Bounds(h.block.Model)
+
+	for algorithm := lp.Dual; ; algorithm = lp.Primal {
+		if h.points > 0 {
+			if status, err := h.program.Solve(ctx, algorithm); err != nil || status != lp.Optimal {
+				return cut, false, err
+			}
+			solution := h.program.Solution()
+			if solution.Objective < leastDistance {
+				return cut, false, nil
+			}
+			for k := range size {
+				request.Costs[k] = -solution.Duals[k]
+			}
+			request.Cutoff = solution.Duals[size] - 10*tolerance.ReducedCost
+		}
+		result, err := h.price(ctx, request)
+		if err != nil {
+			return cut, false, err
+		}
+		if h.add(result) {
+			continue
+		}
+		// The cut rests on the pricer's bound alone, so it holds whatever the LP's errors.
+		if math.IsInf(result.Bound, 0) {
+			return cut, false, nil
+		}
+		cut = h.block.Cut(h.block.Variables, request.Costs, result.Bound)
+		terms := lp.Vector{Index: cut.Variables, Value: cut.Coefficients}
+		return cut, cut.Lower-terms.Dot(x) > leastDistance/2, nil
+	}
+}
+
+// price raises the effort until there is a column or a proof that there is none.
+func (h *hull) price(ctx context.Context, request *pricing.Request) (result pricing.Result, err error) {
+	for request.Effort = 0; request.Effort <= exactEffort; request.Effort++ {
+		if result, err = h.pricer.Price(ctx, request); err != nil || ctx.Err() != nil {
+			return result, cmp.Or(ctx.Err(), err)
+		}
+		if len(result.Points) > 0 || result.Ray != nil || result.Bound >= request.Cutoff-tolerance.ReducedCost {
+			break
+		}
+	}
+	return result, nil
+}
+
+// add reports whether an answer had any column.
+func (h *hull) add(result pricing.Result) bool {
+	var columns []lp.Column
+	for n, x := range append(result.Points, result.Ray) {
+		if x == nil {
+			continue
+		}
+		column := lp.Column{Upper: math.Inf(1)}
+		for k, value := range x {
+			column.Append(k, value)
+		}
+		if n < len(result.Points) {
+			column.Append(len(x), 1)
+		}
+		columns = append(columns, column)
+	}
+	h.program.AddColumns(columns)
+	h.points += len(result.Points)
+	return len(columns) > 0
+}
