@@ -23,7 +23,8 @@ type block struct {
 	rules        []pairRule
 	leaves       []*region // that part its points; nil if no branch counts its copies
 
-	oracle oracle
+	oracle     oracle
+	recombiner *recombiner // made when first needed
 }
 
 func (b *block) identical() bool { return len(b.copies) > 1 }

@@ -1,6 +1,7 @@
 package bcp
 
 import (
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -13,8 +14,7 @@ func (*BlockCuts) Error() string { return "its bound is handed on as one row for
 
 // handOver returns the cuts if it is time for them, or nil.
 func (s *search) handOver(isRoot bool) *BlockCuts {
-	const trialNodes = 20
-	slowNode := tune("SLOW", 30) * 1e6
+	const trialNodes, slowNode = 10, 30 * work.Millisecond
 	in, nodes := s.in, s.in.tracker.State().Nodes
 	if isRoot {
 		s.rootWork = in.effort.Spent()
@@ -22,7 +22,7 @@ func (s *search) handOver(isRoot bool) *BlockCuts {
 	if !in.settings.OnTrial || in.settings.Binarize || s.master.aggregates() || nodes < trialNodes || !in.gains(s.root.bound, s.first.bound) {
 		return nil
 	}
-	if float64(in.effort.Spent()-s.rootWork-s.heuristics.spent) < slowNode*float64(nodes) {
+	if in.effort.Spent()-s.rootWork-s.heuristics.spent < slowNode*work.Units(nodes) {
 		return nil
 	}
 	return s.root.cuts(s.master)

@@ -55,7 +55,8 @@ func (v *variableBrancher) byPaper(x []float64, threshold float64) int {
 	return -1
 }
 
-var strongCandidates = int(tune("STRONG", 8))
+// strongCandidates is the most variables that are tried at one node.
+const strongCandidates = 8
 
 // strongest returns the fractional variable whose branches promise most, or −1. Those without
 // pseudo-costs are tried on the restricted master, without pricing. Its solution is restored afterwards.

@@ -26,24 +26,27 @@ type dive struct {
 	bound    float64    // of the node
 }
 
-var (
-	iterationsPerStep = int(tune("DI", 30))
-	discrepancies     = int(tune("DD", 2))
-	backtracking      = tune("DB", 0.5)
+const (
+	iterationsPerStep = 30
+	mostDiscrepancies = 2
+	// backtracking is the work for further paths, as a part of the first one's.
+	backtracking = 0.5
+	// laterNoise is added at most to the fraction of each column, from the second attempt on.
+	laterNoise = 0.5
 )
 
 // newDive strays from the largest fraction, except in attempt 0.
 func newDive(g *generator, attempt int) *dive {
 	return &dive{
 		in: g.in, master: g.master, generator: g, demands: newDemands(g.master), upper: slices.Clone(g.master.at.upper),
-		random: rand.New(rand.NewPCG(g.in.settings.Seed, uint64(attempt))), noise: float64(min(attempt, 1)) * tune("DN", 0.5),
+		random: rand.New(rand.NewPCG(g.in.settings.Seed, uint64(attempt))), noise: float64(min(attempt, 1)) * laterNoise,
 		began: g.in.effort.Spent(), deadline: math.MaxInt64,
 	}
 }
 
 func (d *dive) run(bound float64) error {
 	d.bound, d.master.box.penalty = bound, 0
-	err := d.descend(bound, discrepancies, nil)
+	err := d.descend(bound, mostDiscrepancies, nil)
 	copy(d.master.at.upper, d.upper)
 	return err
 }

@@ -25,6 +25,7 @@ const (
 type stage struct {
 	effort        int
 	smoothed      bool // at duals between the master's and the best so far
+	recombines    bool // first tries columns that are made of known ones
 	sparesResting bool // skips the blocks that have failed lately
 }
 
@@ -34,7 +35,7 @@ const greatestEffort = 6
 var (
 	smoothedStage = stage{smoothed: true}
 	// stages go from the cheapest to the exact pricing that only a proof needs.
-	stages = []stage{{sparesResting: true}, {}, {effort: 1}, {effort: 2}, {effort: 3}, {effort: 4}, {effort: 5}, {effort: greatestEffort}}
+	stages = []stage{{recombines: true, sparesResting: true}, {}, {effort: 1}, {effort: 2}, {effort: 3}, {effort: 4}, {effort: 5}, {effort: greatestEffort}}
 )
 
 // goal is what one run of column generation is for.
@@ -64,7 +65,7 @@ func newGenerator(m *master, first *start) *generator {
 	in := m.in
 	g := &generator{in: in, master: m, separator: separator{m, in.settings.CutThreshold}, seeded: math.Inf(1)}
 	// Where variables link the blocks, duals that stand still let most blocks be skipped.
-	g.smooths = in.settings.Stabilization.Penalty > 0 && in.blocks.Linking() == 0 && len(in.blocks.Coupling) > 0 && firstWeight > 0
+	g.smooths = in.settings.Stabilization.Penalty > 0 && in.blocks.Linking() == 0 && len(in.blocks.Coupling) > 0
 	g.smoothing = smoothing{weight: firstWeight, centre: make([]float64, len(m.rows))}
 	copy(g.smoothing.centre, first.couplingDuals(in.blocks))
 	return g
@@ -116,6 +117,9 @@ func (g *generator) iterate(goal *goal) (outcome, error) {
 
 // price runs one stage.
 func (g *generator) price(r *round, s stage, goal *goal) (outcome, error) {
+	if s.recombines && r.addRecombined() > 0 {
+		return changed, nil
+	}
 	improving, err := r.run(s)
 	if err != nil {
 		return closed, err
@@ -174,13 +178,17 @@ func (g *generator) afterFailure(r *round, s stage, goal *goal) outcome {
 		r.lowerCutoffs(estimate - g.in.tracker.Level())
 		return unchanged
 	}
+	// The bound before the first cut is reported, so that one waits for the box to go and for exact pricing.
+	const faintPenalty = 0.01
+	if len(m.cutRow) > 0 && m.box.penalty <= faintPenalty && g.separator.addConsistencyCuts() {
+		return changed
+	}
 	if m.restrained() {
 		m.recentre(m.box.penalty * m.box.settings.Factor)
 		return changed
 	}
-	// The bound before the first cut is reported, so that one waits for exact pricing.
 	settled := r.settled() || s.effort == greatestEffort
-	if (settled || s.effort > 0 && len(m.cutRow) > 0) && g.separator.addConsistencyCuts() {
+	if (settled || len(m.cutRow) > 0) && g.separator.addConsistencyCuts() {
 		return changed
 	}
 	if settled {
@@ -208,7 +216,7 @@ func (g *generator) reached(goal *goal) bool {
 	} else if goal.exact || len(m.pairs) > 0 || g.in.problem.Separator != nil {
 		return false
 	}
-	return g.in.scale.Step() > 0 && g.in.scale.Round(m.objective()) <= g.in.scale.Round(goal.bound) && !m.restrained() && tune("EARLY", 1) > 0
+	return g.in.scale.Step() > 0 && g.in.scale.Round(m.objective()) <= g.in.scale.Round(goal.bound) && !m.restrained()
 }
 
 // offerAtHand offers the master's solution if it is integer, and where Theorem 1

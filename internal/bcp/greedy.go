@@ -37,7 +37,7 @@ func newGreedy(m *master) *greedy {
 		}
 	}
 	// Large items first: their value grows a little faster than their size.
-	largeFirst := tune("GP", 1.1)
+	const largeFirst = 1.1
 	none := make([]float64, len(g.demands.counting))
 	for k, v := range b.own.Model.Variables {
 		g.values[k] = math.Pow(g.values[k], largeFirst)
@@ -52,7 +52,7 @@ func newGreedy(m *master) *greedy {
 }
 
 func (g *greedy) run() error {
-	mostPasses, mostWork := int(tune("GN", 20)), 100*work.Millisecond
+	const mostPasses, mostWork = 20, 100 * work.Millisecond
 	in := g.master.in
 	if err := g.block.oracle.prepare(g.block, in.problem.Pricer); err != nil {
 		return err
@@ -151,7 +151,7 @@ func (g *greedy) offer(columns []*column) {
 
 // correct raises the values of what a pass served last, or not at all.
 func (g *greedy) correct(columns []*column) {
-	mostRise := tune("GR", 0.1)
+	const mostRise = 0.1
 	lateness := slices.Repeat([]float64{1}, len(g.values))
 	for position, c := range columns {
 		for k, value := range c.x {

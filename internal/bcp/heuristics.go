@@ -77,7 +77,7 @@ func (h *heuristics) run(bound float64, stuck bool) error {
 
 // diveIsDue gives the dives half of the work at first, and less as they keep failing.
 func (h *heuristics) diveIsDue() bool {
-	patience := tune("PAT", 4)
+	const patience = 4 // failures, after which their share has halved
 	tree := h.in.effort.Spent() - h.spent
 	return float64(h.spent)*(1+float64(h.failures)/patience) <= float64(tree)
 }

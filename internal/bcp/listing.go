@@ -68,7 +68,7 @@ func (d *rootDuals) provesByList(m *master) bool {
 
 // list returns the direct columns, those of the best solution, and the points within the gap.
 func (d *rootDuals) list(m *master, gap float64) (columns []*column, complete bool) {
-	most := int(tune("LIST", 5000))
+	const most = 5000 // points, on which a MIP solver is still quick
 	listed := pool{known: map[string]*column{}}
 	listed.add(slices.DeleteFunc(slices.Clone(m.pool.columns), func(c *column) bool { return c.kind != directColumn }))
 	listed.add(m.columnsOf(m.in.lift(m.in.tracker.State().Solution)))

@@ -67,7 +67,7 @@ func newMaster(in *instance, classes []decomposition.Class, first *start) *maste
 	}
 	m.program = m.newLP()
 	m.addRows(rows, make([]lp.Vector, len(rows)))
-	if tune("CBOX", 0) > 0 || first.bestDuals != nil {
+	if first.bestDuals != nil {
 		for i, dual := range first.couplingDuals(in.blocks) {
 			m.box.hold(i, dual)
 		}
@@ -216,8 +216,9 @@ func (m *master) recentre(penalty float64) {
 
 // newLP prefers the embedded simplex for few rows. Those are solved thousands of times, and a call of HiGHS costs as much as many pivots.
 func (m *master) newLP() lp.LP {
+	const fewRows = 500
 	in := m.in
-	if in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= int(tune("SMALL", 500)) && (in.blocks.Linking() == 0 || tune("LINK", 0) > 0) {
+	if in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= fewRows && in.blocks.Linking() == 0 {
 		return in.problem.SmallLP()
 	}
 	return in.problem.Backend.NewLP()

@@ -10,7 +10,8 @@ type pool struct {
 	patience  int                // added to the age at which a column retires
 }
 
-var retireAge = int(tune("AGE", 20))
+// retireAge is in solves of the LP.
+const retireAge = 20
 
 // add appends the columns that it does not have yet, and returns them.
 func (p *pool) add(columns []*column) []*column {

@@ -116,15 +116,13 @@ func (r *round) request(b *block) {
 	o.request.Cutoff, o.request.Columns = r.duals[b.convexity]-tolerance.ReducedCost, m.columnsPerCall(b)
 }
 
-var identicalColumns = int(tune("COLS", 10))
-
-// columnsPerCall is generous on a chain, where pricing takes the time. Under coupling rows the LP does.
+// columnsPerCall is small for a block of its own under coupling rows, where the LP takes the time.
 func (m *master) columnsPerCall(b *block) int {
-	const onChain, underCoupling = 20, 4
+	const onChain, fewest, most = 8, 4, 10
 	if m.in.theorem {
 		return onChain
 	}
-	return min(max(len(b.copies), underCoupling), identicalColumns)
+	return min(max(len(b.copies), fewest), most)
 }
 
 // bound returns the Lagrangian bound, and what it would be if no block had a column below its convexity dual.

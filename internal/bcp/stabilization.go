@@ -63,12 +63,7 @@ type smoothing struct {
 	weight float64   // of the centre
 }
 
-var (
-	firstWeight = tune("SW", 0.5)
-	mostWeight  = tune("SM", 0.95)
-)
-
-const weightStep = 0.1
+const firstWeight, mostWeight, weightStep = 0.5, 0.95, 0.1
 
 // forget is for a new node, at which the values so far no longer hold.
 func (s *smoothing) forget() { s.value = math.Inf(-1) }

@@ -116,8 +116,6 @@ type Effort int
 const (
 	// Beam keeps only the most promising states.
 	Beam Effort = iota
-	// WideBeam keeps more of them.
-	WideBeam
 	// Improve stops once it has solutions above the cutoff or proves that none exists.
 	Improve
 	// Optimize proves the best solution optimal.

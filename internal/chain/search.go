@@ -120,12 +120,11 @@ func (s *search) stopped() bool { return s.ctx.Err() != nil }
 const firstWidth = 8
 
 func (s *search) solve() Result {
-	const beamWidth, wideBeamWidth = 30, 300
+	// A wider beam costs about what the exact search does.
+	const beamWidth = 60
 	switch {
 	case s.options.Effort == Beam || s.relaxation.decided == 0:
 		s.beam(beamWidth)
-	case s.options.Effort == WideBeam:
-		s.beam(wideBeamWidth)
 	case s.options.Effort == Improve:
 		s.prove()
 	default:

@@ -97,37 +97,46 @@ func (d *Decomposition) withoutHugeBounds(m *model.Model) (*model.Model, *Decomp
 }
 
 // Counted is a model with a further integer for the sum, over the copies of a
-// class, of each integer that has a cost and is in no coupling row: the number
-// of bins in use. Branching on that keeps the copies alike.
+// class, of each integer whose sum no demand settles: the number of bins in use,
+// or of vehicles on a road. Branching on that keeps the copies alike, and the pricing problem as it is.
 type Counted struct {
 	Model         *model.Model
 	Decomposition *Decomposition
 	sums          [][]int
 }
 
-// Count adds those integers. It adds none if a single sum is the whole
-// objective, since rounding the bound up then does what the branch would.
+// Count adds those integers; where they are many, only the ones with a cost. It leaves out a sum that
+// is the whole objective, since rounding the bound up then does what the branch would.
 func (d *Decomposition) Count(m *model.Model, classes []Class) *Counted {
-	coupled := make([]bool, len(m.Variables))
+	const mostSums = 200
+	demanded := make([]bool, len(m.Variables))
 	for _, i := range d.Coupling {
-		for _, j := range m.Rows[i].Variables {
-			coupled[j] = true
-		}
-	}
-	var sums [][]int
-	for _, class := range classes {
-		for k, j := range class.Copies[0] {
-			if v := m.Variables[j]; len(class.Copies) > 1 && v.Integer && v.Cost != 0 && !coupled[j] {
-				var copies []int
-				for _, variables := range class.Copies {
-					copies = append(copies, variables[k])
-				}
-				sums = append(sums, copies)
+		// A row with no more than one variable of each block is itself such a sum.
+		if row := &m.Rows[i]; row.Lower > 0 && len(row.Variables) <= len(d.Blocks) {
+			for _, j := range row.Variables {
+				demanded[j] = true
 			}
 		}
 	}
 	costly := len(slices.DeleteFunc(matrix.Costs(m), func(cost float64) bool { return cost == 0 }))
-	if len(sums) == 0 || len(sums) == 1 && len(sums[0]) == costly {
+	var sums [][]int
+	for _, class := range classes {
+		for k, j := range class.Copies[0] {
+			v := m.Variables[j]
+			if len(class.Copies) == 1 || !v.Integer || demanded[j] || v.Cost != 0 && len(class.Copies) == costly {
+				continue
+			}
+			var copies []int
+			for _, variables := range class.Copies {
+				copies = append(copies, variables[k])
+			}
+			sums = append(sums, copies)
+		}
+	}
+	if len(sums) > mostSums {
+		sums = slices.DeleteFunc(sums, func(copies []int) bool { return m.Variables[copies[0]].Cost == 0 })
+	}
+	if len(sums) == 0 || len(sums) > mostSums {
 		return &Counted{Model: m, Decomposition: d}
 	}
 

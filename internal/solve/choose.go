@@ -13,6 +13,7 @@ import (
 	"github.com/newel-solver/newel/internal/pricing"
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
 	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
+	"github.com/newel-solver/newel/internal/pricing/flow"
 	"github.com/newel-solver/newel/internal/pricing/mip"
 	"github.com/newel-solver/newel/internal/pricing/packing"
 	"github.com/newel-solver/newel/model"
@@ -116,6 +117,9 @@ func (j *job) bestPricer(ctx context.Context, block *pricing.Block, backend lp.B
 	general := func() pricing.Pricer { return j.generalPricer(ctx, block, backend, memory) }
 	if single, err := packing.New(block); err == nil {
 		return &pricing.Escalation{First: single, Second: general}
+	}
+	if path, err := flow.New(block, mip.New(block, backend, j.Seed)); err == nil && len(block.Neighbours) == 0 {
+		return path
 	}
 	if opener := block.Opener(); opener >= 0 {
 		if closed, err := packing.New(block.Fixed(opener, 0)); err == nil && closed.Empty() {

@@ -141,7 +141,7 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 	var result Result
 	var state answer
 	s.update(func(r *Result) { result, state, s.finished = *r, s.answer, true })
-	if result.Method != "bcp" && result.Method != "bp" {
+	if result.Method != "bcp" && result.Method != "bp" && result.Method != "blockcuts" {
 		result.Decomposition = nil
 	}
 	result.Status = StatusOf(ctx, err)

@@ -75,7 +75,7 @@ func (p *Pricer) restate(lower, upper []float64) (err error) {
 	return err
 }
 
-// Price runs a beam at effort 0, a wider one at 1, and the exact search from 2 on.
+// Price runs a beam at effort 0, and the exact search from 1 on.
 func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
 	if !slices.Equal(request.Lower, p.lower) || !slices.Equal(request.Upper, p.upper) {
 		if err := p.restate(request.Lower, request.Upper); err != nil {
