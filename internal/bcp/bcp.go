@@ -36,6 +36,7 @@ import (
 	"github.com/newel-solver/newel/internal/lagrange"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/internal/work"
@@ -208,4 +209,20 @@ func (in *instance) offer(x []float64) bool { return in.tracker.Offer(in.trim(x)
 // offerPolished reports whether x can be polished into a solution.
 func (in *instance) offerPolished(x []float64) bool {
 	return x != nil && in.offer(bb.Polish(in.ctx, in.problem.Backend, in.model, x))
+}
+
+// offerIfInteger spares the check of the many points that are plainly no solution.
+func (in *instance) offerIfInteger(x []float64) {
+	if in.integer(x) {
+		in.offer(x)
+	}
+}
+
+func (in *instance) integer(x []float64) bool {
+	for j := range in.model.Variables {
+		if in.model.Variables[j].Integer && !tolerance.Integral(x[j]) {
+			return false
+		}
+	}
+	return true
 }

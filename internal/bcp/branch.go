@@ -11,11 +11,13 @@ import (
 // variableBrancher chooses among the integer variables that are in no identical block.
 type variableBrancher struct {
 	master     *master
+	generator  *generator
 	candidates []int
 	costs      pseudoCosts
 }
 
-func newVariableBrancher(m *master) *variableBrancher {
+func newVariableBrancher(g *generator) *variableBrancher {
+	m := g.master
 	aggregated := make([]bool, len(m.in.model.Variables))
 	for _, b := range m.blocks {
 		for _, variables := range b.copies {
@@ -24,7 +26,7 @@ func newVariableBrancher(m *master) *variableBrancher {
 			}
 		}
 	}
-	v := &variableBrancher{master: m, costs: pseudoCosts{byVariable: map[int]*[2]mean{}}}
+	v := &variableBrancher{master: m, generator: g, costs: pseudoCosts{byVariable: map[int]*[2]mean{}}}
 	for j, variable := range m.in.model.Variables {
 		if variable.Integer && !aggregated[j] {
 			v.candidates = append(v.candidates, j)
@@ -55,11 +57,14 @@ func (v *variableBrancher) byPaper(x []float64, threshold float64) int {
 	return -1
 }
 
-// strongCandidates is the most variables that are tried at one node.
-const strongCandidates = 8
+const (
+	strongCandidates = 8 // the most variables that are tried at one node
+	strongIterations = 2 // of pricing in each try
+	reliable         = 3 // observations, from which a pseudo-cost needs no try
+)
 
-// strongest returns the fractional variable whose branches promise most, or −1. Those without
-// pseudo-costs are tried on the restricted master, without pricing. Its solution is restored afterwards.
+// strongest returns the fractional variable whose branches promise most, or −1. Those
+// with few pseudo-costs are tried, with a little pricing if that is cheap. The master is solved again afterwards.
 func (v *variableBrancher) strongest(x []float64) (int, error) {
 	m := v.master
 	found := v.fractional(x, tolerance.Integrality)
@@ -69,9 +74,9 @@ func (v *variableBrancher) strongest(x []float64) (int, error) {
 	byScore := func(a, b int) int { return cmp.Compare(v.costs.score(b, x[b]), v.costs.score(a, x[a])) }
 	slices.SortStableFunc(found, byScore)
 
-	solution, objective, tried := m.solution, m.objective(), 0
+	objective, tried := m.objective(), 0
 	for _, j := range found[:min(len(found), strongCandidates)] {
-		if v.costs.byVariable[j] != nil {
+		if own := v.costs.byVariable[j]; own != nil && (min(own[0].count, own[1].count) >= reliable || !m.pricesCheaply()) {
 			continue
 		}
 		tried++
@@ -85,8 +90,9 @@ func (v *variableBrancher) strongest(x []float64) (int, error) {
 	}
 	if tried > 0 {
 		m.restrict()
-		m.solution = solution
-		m.pool.weigh(solution.Values)
+		if _, err := v.generator.solveFeasibly(&goal{}); err != nil {
+			return -1, err
+		}
 	}
 	return slices.MinFunc(found[:min(len(found), strongCandidates+1)], byScore), nil
 }
@@ -101,9 +107,13 @@ func (v *variableBrancher) try(s step, value float64) (float64, error) {
 		m.at.upper[j] = math.Floor(value)
 	}
 	m.restrict()
-	feasible, err := m.solve()
-	m.at.lower[j], m.at.upper[j] = lower, upper
-	if !feasible {
+	defer func() { m.at.lower[j], m.at.upper[j] = lower, upper }()
+	if m.pricesCheaply() {
+		result, err := v.generator.generate(&goal{bound: s.from, diving: true, iterations: strongIterations})
+		if result == closed {
+			return math.Inf(1), err
+		}
+	} else if feasible, err := m.solve(); !feasible {
 		return math.Inf(1), err
 	}
 	return m.objective(), nil

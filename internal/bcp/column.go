@@ -44,7 +44,8 @@ type column struct {
 func (c *column) reducedCost(duals []float64) float64 { return c.terms.cost - c.entries.Dot(duals) }
 
 func keyOf(b *block, kind columnKind, x []float64) string {
-	key := binary.AppendUvarint([]byte{byte(kind)}, uint64(b.own.Index))
+	const usualBytes = 512
+	key := binary.AppendUvarint(append(make([]byte, 0, usualBytes), byte(kind)), uint64(b.own.Index))
 	for k, value := range x {
 		if value == 0 {
 			continue

@@ -104,7 +104,7 @@ func (d *dive) evaluate(bound float64, tabu []*column) (float64, []rounding, err
 	if !fractional {
 		d.in.offerPolished(m.point())
 	} else if !m.aggregates() {
-		d.in.offer(m.point())
+		d.in.offerIfInteger(m.point())
 	}
 	slices.SortStableFunc(candidates, func(a, b rounding) int { return cmp.Compare(b.score, a.score) })
 	return max(bound, m.objective()), candidates, nil

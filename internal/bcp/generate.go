@@ -44,7 +44,8 @@ type goal struct {
 	// onBound hears of each round and the bound after it.
 	onBound func(r *round, bound float64)
 	// exact asks for the master's optimum, even once it is plain what that rounds to or that it is too high.
-	exact bool
+	exact     bool
+	belowRoot bool
 
 	// A dive needs no proof.
 	diving     bool
@@ -74,6 +75,9 @@ func newGenerator(m *master, first *start) *generator {
 // generate solves the master of the current node.
 func (g *generator) generate(goal *goal) (outcome, error) {
 	g.smoothing.forget()
+	if result, err := g.priceBeforeSolving(goal); err != nil || result == closed {
+		return closed, err
+	}
 	for {
 		g.seed()
 		if feasible, err := g.solveFeasibly(goal); err != nil || !feasible {
@@ -88,6 +92,21 @@ func (g *generator) generate(goal *goal) (outcome, error) {
 			return result, err
 		}
 	}
+}
+
+// priceBeforeSolving prices a new node at the last duals, if that is cheap. The columns that
+// obey its branch then mostly keep the master feasible, and the bound may close the node at once.
+func (g *generator) priceBeforeSolving(goal *goal) (outcome, error) {
+	m := g.master
+	if !g.smooths || !m.pricesCheaply() || len(m.solution.Duals) != len(m.rows) || m.aggregates() {
+		return unchanged, nil
+	}
+	r, err := m.pose(m.solution.Duals)
+	if err != nil {
+		return closed, err
+	}
+	r.wantBestPoints()
+	return g.price(r, stage{}, goal)
 }
 
 // iterate takes the cheapest step that changes the master.
@@ -117,7 +136,7 @@ func (g *generator) iterate(goal *goal) (outcome, error) {
 
 // price runs one stage.
 func (g *generator) price(r *round, s stage, goal *goal) (outcome, error) {
-	if s.recombines && r.addRecombined() > 0 {
+	if s.recombines && !g.master.pricesCheaply() && r.addRecombined() > 0 {
 		return changed, nil
 	}
 	improving, err := r.run(s)
@@ -152,10 +171,7 @@ func (g *generator) priceSmoothed(goal *goal) (outcome, error) {
 		return closed, err
 	}
 	// Each block's best point is wanted, for the value here and for the slope towards the master's duals.
-	for _, b := range m.blocks {
-		b.oracle.request.Cutoff = math.Inf(1)
-		b.oracle.last.effort = -1
-	}
+	r.wantBestPoints()
 	result, err := g.price(r, smoothedStage, goal)
 	g.smoothing.adapt(result == unchanged || m.newRound(m.solution.Duals).value() > r.value())
 	return result, err
@@ -173,7 +189,8 @@ func (g *generator) afterFailure(r *round, s stage, goal *goal) outcome {
 	if s.effort == 0 {
 		g.offerAtHand()
 	}
-	if _, estimate := r.bound(); !goal.exact && g.in.tracker.Prunes(estimate) && s.effort < greatestEffort-1 {
+	bound, estimate := r.bound()
+	if !goal.exact && g.in.tracker.Prunes(estimate) && s.effort < greatestEffort-1 {
 		// The node will close unless a block has a column that gains much.
 		r.lowerCutoffs(estimate - g.in.tracker.Level())
 		return unchanged
@@ -187,7 +204,7 @@ func (g *generator) afterFailure(r *round, s stage, goal *goal) outcome {
 		m.recentre(m.box.penalty * m.box.settings.Factor)
 		return changed
 	}
-	settled := r.settled() || s.effort == greatestEffort
+	settled := r.settled() || s.effort == greatestEffort || g.nearEnough(goal, bound, estimate)
 	if (settled || len(m.cutRow) > 0) && g.separator.addConsistencyCuts() {
 		return changed
 	}
@@ -197,8 +214,15 @@ func (g *generator) afterFailure(r *round, s stage, goal *goal) outcome {
 	return unchanged
 }
 
+// nearEnough reports whether a node will branch anyway, and harder pricing could add only little to its bound.
+func (g *generator) nearEnough(goal *goal, bound, estimate float64) bool {
+	const part = 0.1 // of the gap that the node leaves
+	gap := g.in.tracker.Level() - estimate
+	return goal.belowRoot && !math.IsInf(gap, 1) && estimate-bound < part*gap
+}
+
 func (g *generator) afterFailureInDive(r *round, s stage) outcome {
-	if s.effort > 0 || r.settled() {
+	if s.effort > 0 || r.settled() || g.master.pricesCheaply() {
 		return converged
 	}
 	return unchanged
@@ -224,8 +248,8 @@ func (g *generator) reached(goal *goal) bool {
 func (g *generator) offerAtHand() {
 	if m := g.master; g.in.theorem && !m.aggregates() {
 		g.in.offer(cheapestAgreement(m))
-	} else if !m.restrained() && m.wholeWeights() {
-		g.in.offer(m.point())
+	} else if !m.restrained() {
+		g.in.offerIfInteger(m.point())
 	}
 }
 

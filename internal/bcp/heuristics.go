@@ -6,6 +6,7 @@ import (
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/model"
 )
 
 // heuristics decides when to look for solutions, and how.
@@ -14,10 +15,11 @@ type heuristics struct {
 	master    *master
 	generator *generator
 
-	spent    work.Units // on dives
-	dives    int
-	failures int // dives since the last that found a better solution
-	nextMIP  int // the node at which a MIP is solved again
+	spent       work.Units // on dives
+	spentOnMIPs work.Units
+	dives       int
+	failures    int // dives since the last that found a better solution
+	nextMIP     int // the node at which a MIP is solved again
 }
 
 func newHeuristics(g *generator) *heuristics {
@@ -40,35 +42,44 @@ func (h *heuristics) start() error {
 // run is called at each node with its bound. Stuck says that no branch is left that keeps
 // identical blocks together. The master's solution is changed afterwards.
 func (h *heuristics) run(bound float64, stuck bool) error {
-	const stuckDives, mipFromNode = 10, 50
+	const stuckDives, mipFromNode, mipPart = 10, 50, 5
 	m, state := h.master, h.in.tracker.State()
+
+	// 1. The MIPs are slow, so they run at ever rarer nodes. They read the master's solution before a dive changes it.
 	var promising []*column
-	due := stuck || state.Nodes >= h.nextMIP
-	if due {
+	var near *model.Model
+	if stuck || state.Nodes >= h.nextMIP && mipPart*h.spentOnMIPs <= h.in.effort.Spent() {
 		h.nextMIP = 2*state.Nodes + 10
 		promising = promisingColumns(m)
+		if state.Solution != nil && !m.aggregates() && (h.in.blocks.Linking() > 0 || state.Nodes >= mipFromNode) {
+			near = neighbourhood(m, state, bound)
+		}
 	}
 
+	// 2. Dives. Where variables link the blocks, a whole column fixes its neighbours'
+	// copies too, and a dive spends its time on making the master feasible.
+	dives := 0
+	if stuck {
+		dives = stuckDives
+	} else if h.diveIsDue() && (h.in.blocks.Linking() == 0 || state.Solution == nil) {
+		dives = 1
+	}
 	var err error
-	switch {
-	case h.in.blocks.Linking() > 0 && state.Solution != nil:
-		// A whole column fixes its neighbours' copies too, and a dive then spends its time on making the master feasible.
-		if due {
-			err = searchNear(m, state, bound)
-		}
-	case stuck:
-		for k := 0; k < stuckDives && err == nil && !h.in.tracker.Prunes(bound); k++ {
-			err = h.dive(bound)
-		}
-	case h.diveIsDue():
+	for ; dives > 0 && err == nil && !h.in.tracker.Prunes(bound); dives-- {
 		err = h.dive(bound)
 	}
 
-	// The MIP is slow, so it waits until the tree has proved large.
+	// 3. The MIPs.
+	before := h.in.effort.Spent()
 	lacking := h.in.tracker.State().Solution == nil || h.in.settings.NodeLimit == state.Nodes
-	if due && err == nil && !h.in.tracker.Prunes(bound) && (stuck || lacking || state.Nodes >= mipFromNode && !m.aggregates()) {
+	switch {
+	case err != nil || h.in.tracker.Prunes(bound):
+	case near != nil:
+		err = searchNear(m, near, h.in.lift(state.Solution))
+	case promising != nil && (stuck || lacking || state.Nodes >= mipFromNode):
 		err = solveInIntegers(m, promising)
 	}
+	h.spentOnMIPs += h.in.effort.Spent() - before
 	if errors.Is(err, lp.ErrNumerical) {
 		return nil // a heuristic may fail
 	}
@@ -78,7 +89,7 @@ func (h *heuristics) run(bound float64, stuck bool) error {
 // diveIsDue gives the dives half of the work at first, and less as they keep failing.
 func (h *heuristics) diveIsDue() bool {
 	const patience = 4 // failures, after which their share has halved
-	tree := h.in.effort.Spent() - h.spent
+	tree := h.in.effort.Spent() - h.spent - h.spentOnMIPs
 	return float64(h.spent)*(1+float64(h.failures)/patience) <= float64(tree)
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
 )
 
 // master is the restricted master problem. All nodes share it: a column that a
@@ -24,6 +25,9 @@ type master struct {
 	cutRow    map[cuts.Cut]int
 	regions   []*region // that have a row
 	regionRow map[*region]int
+
+	calls       int // of pricers, at effort 0
+	pricingWork work.Units
 
 	at       restriction
 	farkas   bool // the LP minimizes its infeasibility, not the cost

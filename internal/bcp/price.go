@@ -116,6 +116,12 @@ func (r *round) request(b *block) {
 	o.request.Cutoff, o.request.Columns = r.duals[b.convexity]-tolerance.ReducedCost, m.columnsPerCall(b)
 }
 
+// pricesCheaply reports whether a call of a pricer has taken less work than a solve of a small LP.
+func (m *master) pricesCheaply() bool {
+	const cheap = 150 * work.Microsecond
+	return m.pricingWork < cheap*work.Units(m.calls)
+}
+
 // columnsPerCall is small for a block of its own under coupling rows, where the LP takes the time.
 func (m *master) columnsPerCall(b *block) int {
 	const onChain, fewest, most = 8, 4, 10
@@ -174,6 +180,14 @@ func (r *round) settled() bool {
 	return true
 }
 
+// wantBestPoints asks each block for its optimum, whether or not that would improve the master.
+func (r *round) wantBestPoints() {
+	for _, b := range r.master.blocks {
+		b.oracle.request.Cutoff = math.Inf(1)
+		b.oracle.last.effort = -1
+	}
+}
+
 // lowerCutoffs shares among the blocks the room by which the bound may fall short of
 // its estimate and still close the node. Columns that gain less are not sought.
 func (r *round) lowerCutoffs(room float64) {
@@ -191,8 +205,11 @@ func (r *round) run(s stage) (improving int, err error) {
 	results := make([]*pricing.Result, len(m.blocks))
 	var group errgroup.Group
 	threads := work.Threads(ctx, min(m.in.settings.Threads, len(m.blocks)))
+	if s.effort == 0 && m.pricesCheaply() {
+		threads = 1
+	}
 	group.SetLimit(threads)
-	size := len(m.pool.columns)
+	size, calls, before := len(m.pool.columns), 0, m.in.effort.Spent()
 	for n, b := range m.blocks {
 		o := &b.oracle
 		size += len(b.cost)
@@ -204,6 +221,7 @@ func (r *round) run(s stage) (improving int, err error) {
 			continue
 		}
 		o.request.Effort = s.effort
+		calls++
 		ask := func() (err error) {
 			defer tracker.Recover(&err)
 			result, err := o.ask(ctx, b.leaves)
@@ -217,6 +235,9 @@ func (r *round) run(s stage) (improving int, err error) {
 		}
 	}
 	err = group.Wait()
+	if s.effort == 0 {
+		m.calls, m.pricingWork = m.calls+calls, m.pricingWork+m.in.effort.Spent()-before
+	}
 	work.Spend(ctx, variableWork*work.Units(size))
 	if ctx.Err() != nil {
 		return 0, ctx.Err()
@@ -239,7 +260,10 @@ func (r *round) receive(b *block, result *pricing.Result, smoothed bool) (improv
 	m := r.master
 	var columns []*column
 	for _, x := range result.Points {
-		c := m.newColumn(b, pointColumn, x)
+		c := m.pool.known[keyOf(b, pointColumn, x)]
+		if c == nil {
+			c = m.newColumn(b, pointColumn, x)
+		}
 		if b.oracle.best == nil || r.price(c) < r.price(b.oracle.best) {
 			b.oracle.best = c
 		}

@@ -12,17 +12,20 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// searchNear solves the model with the integers fixed on which the best solution agrees with every column that
-// could be part of a better one (after relaxation induced neighbourhood search; Danna, Rothberg and Le Pape, 2005).
-func searchNear(m *master, best tracker.State, bound float64) error {
-	const nodeLimit, mostWork = 200, 200 * work.Millisecond
+// neighbourhood returns the model with the integers fixed on which the best solution agrees with the master's (relaxation
+// induced neighbourhood search; Danna, Rothberg and Le Pape, 2005). Where variables link the blocks the gap
+// is small, and it must also agree with every column that could be part of a better solution.
+func neighbourhood(m *master, best tracker.State, bound float64) *model.Model {
 	x, gap := m.in.lift(best.Solution), best.Objective-bound
+	if m.in.blocks.Linking() == 0 {
+		gap = math.Inf(-1)
+	}
 	free := make([]bool, len(x))
 	for _, c := range m.pool.columns {
 		switch {
 		case c.kind == directColumn:
 			free[c.index] = true
-		case c.kind == pointColumn && !c.forbidden && c.reducedCost(m.solution.Duals) < gap:
+		case c.kind == pointColumn && !c.forbidden && (c.weight > 0 || c.reducedCost(m.solution.Duals) < gap):
 			for k, j := range c.block.copies[0] {
 				free[j] = free[j] || c.x[k] != x[j]
 			}
@@ -35,15 +38,21 @@ func searchNear(m *master, best tracker.State, bound float64) error {
 			v.Lower, v.Upper = x[j], x[j]
 		}
 	}
-	layout, err := decisions.Arrange(m.in.ctx, &restricted)
+	return &restricted
+}
+
+// searchNear looks for a better solution than x in its neighbourhood.
+func searchNear(m *master, restricted *model.Model, x []float64) error {
+	const nodeLimit, mostWork = 200, 200 * work.Millisecond
+	layout, err := decisions.Arrange(m.in.ctx, restricted)
 	if err != nil || !layout.Narrow() {
-		result, err := m.in.solveHeuristically(&restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true, Start: x})
+		result, err := m.in.solveHeuristically(restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true, Start: x})
 		m.in.offerPolished(result.Solution)
 		return err
 	}
 	ctx, budget := work.Limit(m.in.ctx, mostWork)
 	defer budget.Close()
-	t := tracker.New(&restricted, nil)
+	t := tracker.New(restricted, nil)
 	t.Offer(x)
 	_ = layout.Solve(ctx, t, 1, 0) // what it found counts however it ended
 	m.in.offerPolished(t.State().Solution)

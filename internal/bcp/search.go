@@ -3,7 +3,6 @@ package bcp
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/decomposition"
@@ -49,7 +48,7 @@ func (in *instance) search(classes []decomposition.Class, first *start) error {
 	g := newGenerator(m, first)
 	s := &search{
 		in: in, first: first, master: m, generator: g, heuristics: newHeuristics(g), root: rootDuals{bound: math.Inf(-1)},
-		variables: newVariableBrancher(m), pairs: newPairBrancher(m), regions: &regionBrancher{m, map[region]*region{}},
+		variables: newVariableBrancher(g), pairs: newPairBrancher(m), regions: &regionBrancher{m, map[region]*region{}},
 		fractions: tree.NewFractions(in.model),
 	}
 	m.enter(decision{}, in.settings.Stabilization.Penalty)
@@ -120,7 +119,7 @@ func (s *search) solveMaster(at tree.Node[node], raise func(float64)) (bound flo
 		penalty = 0
 	}
 	m.enter(at.Data.decision, penalty)
-	g := &goal{bound: max(at.Bound, s.first.bound), exact: isRoot && s.in.settings.FullRoot}
+	g := &goal{bound: max(at.Bound, s.first.bound), exact: isRoot && s.in.settings.FullRoot, belowRoot: !isRoot && !s.in.settings.Plain}
 	report := func() {
 		if isRoot {
 			s.in.noteRootBound(g.bound)
@@ -149,19 +148,7 @@ func (s *search) allowedError() float64 {
 }
 
 func (s *search) integral(x []float64) bool {
-	for j, v := range s.in.model.Variables {
-		if v.Integer && !tolerance.Integral(x[j]) {
-			return false
-		}
-	}
-	return s.master.aggregates() || s.fractions.HiddenBranch(x, s.master.at.lower, s.master.at.upper) < 0
-}
-
-// wholeWeights is false if the points of an identical block surely make no solution.
-func (m *master) wholeWeights() bool {
-	return !slices.ContainsFunc(m.pool.columns, func(c *column) bool {
-		return c.kind == pointColumn && c.block.identical() && !tolerance.Integral(c.weight)
-	})
+	return s.in.integer(x) && (s.master.aggregates() || s.fractions.HiddenBranch(x, s.master.at.lower, s.master.at.upper) < 0)
 }
 
 // branch returns the children, the one to dive into first, or none if no rule cuts off x.

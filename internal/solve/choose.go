@@ -10,6 +10,7 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/pricing"
 	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
 	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
@@ -153,11 +154,14 @@ func promising(candidates []detect.Candidate) []detect.Candidate {
 }
 
 // pays says why branch-and-price should beat a general solver, or returns "". That takes blocks
-// that are quick to price, under coupling rows that are plain sums, as in packing, colouring and assignment.
+// that are quick to price: flows with setups, or packings under coupling rows that are plain sums.
 func pays(m *model.Model, d *decomposition.Decomposition) string {
 	const fewestBlocks = 4
 	if len(d.Blocks) < fewestBlocks || slices.ContainsFunc(d.BlocksOf, func(blocks []int) bool { return len(blocks) != 1 }) {
 		return ""
+	}
+	if arePlans(m, d) {
+		return fmt.Sprintf("%d lot-sizing blocks share %d rows", len(d.Blocks), len(d.Coupling))
 	}
 	for _, i := range d.Coupling {
 		if row := m.Rows[i].Coefficients; len(row) > 0 && slices.Min(row) != slices.Max(row) {
@@ -177,4 +181,16 @@ func pays(m *model.Model, d *decomposition.Decomposition) string {
 		return fmt.Sprintf("%d packing blocks are copies of %d", len(d.Blocks), len(classes))
 	}
 	return fmt.Sprintf("%d knapsack blocks share assignment rows", len(d.Blocks))
+}
+
+// arePlans reports whether each block is a flow over several periods, with setups.
+func arePlans(m *model.Model, d *decomposition.Decomposition) bool {
+	const fewestRows = 6
+	for b := range d.Blocks {
+		block := &pricing.Block{Model: d.BlockModel(m, b)}
+		if _, err := flow.New(block, nil); err != nil || len(block.Model.Rows) < fewestRows || !matrix.HasInteger(block.Model) {
+			return false
+		}
+	}
+	return true
 }

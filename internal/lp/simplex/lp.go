@@ -230,12 +230,24 @@ func (p *LP) PrimalRay() ([]float64, error) {
 // chooseScales gives each new row and column a power of two that brings the
 // geometric mean of its extreme entries near 1.
 func (p *LP) chooseScales() {
-	const passes, mostExponent = 4, 40
+	const passes = 4
 	var fresh []int
 	for j := range len(p.columns) + len(p.rows) {
 		if v := p.variable(j); v.scale == 0 {
 			v.scale, fresh = 1, append(fresh, j)
 		}
+	}
+	// A master gains a few columns before each solve, and those do not depend on each other.
+	if len(fresh) == 0 || fresh[len(fresh)-1] < len(p.columns) {
+		for _, j := range fresh {
+			c, least, most := &p.columns[j], math.Inf(1), 0.0
+			for k, i := range c.entries.Index {
+				size := math.Abs(c.entries.Value[k]) / p.rows[i].scale
+				least, most = min(least, size), max(most, size)
+			}
+			c.rescale(least, most, -1)
+		}
+		return
 	}
 	least, most := make([]float64, len(p.columns)+len(p.rows)), make([]float64, len(p.columns)+len(p.rows))
 	for pass := range 2 * passes {
@@ -249,15 +261,22 @@ func (p *LP) chooseScales() {
 			}
 		}
 		for _, j := range fresh {
-			if isRow := j >= len(p.columns); most[j] > 0 && isRow == (pass%2 == 0) {
-				// An entry far below the others is noise, and must not pull the scale.
-				change := math.Round(math.Log2(max(least[j], most[j]*1e-8)*most[j]) / 2)
-				if !isRow {
-					change = -change
-				}
-				v := p.variable(j)
-				v.scale = math.Exp2(min(max(math.Log2(v.scale)+change, -mostExponent), mostExponent))
+			if isRow := j >= len(p.columns); isRow && pass%2 == 0 {
+				p.variable(j).rescale(least[j], most[j], 1)
+			} else if !isRow && pass%2 == 1 {
+				p.variable(j).rescale(least[j], most[j], -1)
 			}
 		}
 	}
+}
+
+// rescale takes the extreme entries of a line as they are scaled now. The direction is +1 for a row and −1 for a column.
+func (v *variable) rescale(least, most, direction float64) {
+	const mostExponent = 40
+	if most == 0 {
+		return
+	}
+	// An entry far below the others is noise, and must not pull the scale.
+	change := direction * math.Round(math.Log2(max(least, most*1e-8)*most)/2)
+	v.scale = math.Exp2(min(max(math.Log2(v.scale)+change, -mostExponent), mostExponent))
 }

@@ -52,11 +52,31 @@ type solver struct {
 func newSolver(p *LP) *solver {
 	n, m := len(p.columns), len(p.rows)
 	s := &solver{source: p, columns: make([]lp.Vector, n+m), rows: make([]lp.Vector, m), random: rand.New(rand.NewPCG(1, 1))}
-	for j, c := range p.columns {
-		s.columns[j] = lp.Vector{Index: c.entries.Index, Value: make([]float64, len(c.entries.Index))}
+	lengths, entries := make([]int, m), m
+	for j := range p.columns {
+		for _, i := range p.columns[j].entries.Index {
+			lengths[i]++
+			entries++
+		}
+	}
+	indices, values := make([]int, entries+m), make([]float64, 2*entries)
+	carve := func(length int) []float64 {
+		carved := values[:0:length]
+		values = values[length:]
+		return carved
+	}
+	for i, length := range lengths {
+		s.rows[i] = lp.Vector{Index: indices[: 0 : length+1], Value: carve(length + 1)}
+		s.columns[n+i] = lp.Vector{Index: indices[length+1 : length+1 : length+2], Value: carve(1)}
+		indices = indices[length+2:]
+	}
+	for j := range p.columns {
+		c := &p.columns[j]
+		s.columns[j] = lp.Vector{Index: c.entries.Index, Value: carve(len(c.entries.Index))}
 		for k, i := range c.entries.Index {
-			s.columns[j].Value[k] = c.entries.Value[k] * c.scale / p.rows[i].scale
-			s.rows[i].Append(j, s.columns[j].Value[k])
+			value := c.entries.Value[k] * c.scale / p.rows[i].scale
+			s.columns[j].Value = append(s.columns[j].Value, value)
+			s.rows[i].Append(j, value)
 		}
 	}
 	for i := range m {

@@ -2,7 +2,8 @@
 //
 // Without upper bounds some optimum parts the path into stretches that are each served by one source
 // (Wagner and Whitin, 1958; Zangwill, 1969), and a dynamic program finds it. That is a bound,
-// and the block's optimum if it happens to respect the bounds. Otherwise another pricer takes over.
+// and the block's optimum if it happens to respect the bounds. If not, the same program with
+// limited lots gives a good point, and another pricer gives the proof.
 package flow
 
 import (
@@ -43,12 +44,19 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 		return p.fallback.Price(ctx, request)
 	}
 	work.Spend(ctx, work.Units(len(p.nodes)*(100+3*len(p.nodes))))
-	x, cost := p.cheapestPlan(request)
+	x, cost := p.cheapestPlan(request, false)
 	if cost >= request.Cutoff {
 		return pricing.Result{Bound: cost}, nil
 	}
 	if p.admits(request, x) {
 		return pricing.Result{Points: [][]float64{x}, Bound: cost}, nil
+	}
+	if request.Effort == 0 {
+		result := pricing.Result{Bound: cost}
+		if x, limited := p.cheapestPlan(request, true); limited < request.Cutoff && p.admits(request, x) {
+			result.Points = append(result.Points, x)
+		}
+		return result, nil
 	}
 	result, err := p.fallback.Price(ctx, request)
 	result.Bound = max(result.Bound, cost)
@@ -93,7 +101,8 @@ type stretch struct {
 }
 
 // cheapestPlan returns the optimum without upper bounds, and its cost, which is +∞ if there is none.
-func (p *Pricer) cheapestPlan(request *pricing.Request) (x []float64, cost float64) {
+// If lots are limited, no stretch needs more than its source can bring.
+func (p *Pricer) cheapestPlan(request *pricing.Request, limited bool) (x []float64, cost float64) {
 	// 1. A setup that is forced or that pays is made anyway, and costs nothing more.
 	x = make([]float64, len(request.Costs))
 	for j, c := range request.Costs {
@@ -113,15 +122,18 @@ func (p *Pricer) cheapestPlan(request *pricing.Request) (x []float64, cost float
 	}
 	for at, n := range p.nodes {
 		if n.demand == 0 && best[at].cost < best[at+1].cost {
-			best[at+1] = stretch{best[at].cost, at, at, source{none, none}}
+			best[at+1] = stretch{best[at].cost, at, at, source{amount: none, setup: none}}
 		}
 		for _, s := range n.sources {
-			fixed := 0.0
+			terms := lot{unit: request.Costs[s.amount], largest: math.Inf(1)}
 			if s.setup != none && x[s.setup] == 0 {
-				fixed = request.Costs[s.setup]
+				terms.fixed = request.Costs[s.setup]
+			}
+			if limited {
+				terms.largest = min(request.Upper[s.amount], s.most)
 			}
 			if request.Upper[s.amount] > 0 && (s.setup == none || request.Upper[s.setup] > 0) {
-				p.serveFrom(at, s, fixed, request.Costs[s.amount], ahead, back, best)
+				p.serveFrom(at, s, terms, ahead, back, best)
 			}
 		}
 	}
@@ -136,22 +148,27 @@ func (p *Pricer) cheapestPlan(request *pricing.Request) (x []float64, cost float
 	return x, cost
 }
 
+// lot is the terms on which a source delivers.
+type lot struct{ fixed, unit, largest float64 }
+
 // serveFrom tries the stretches that one source serves.
-func (p *Pricer) serveFrom(at int, s source, fixed, unit float64, ahead, back []float64, best []stretch) {
+func (p *Pricer) serveFrom(at int, s source, terms lot, ahead, back []float64, best []stretch) {
 	// The earlier nodes that it serves late do not depend on the later ones.
-	chosen := stretch{best[at].cost, at, at, s}
-	late, price := 0.0, unit
+	chosen, size := stretch{best[at].cost, at, at, s}, 0.0
+	late, lateSize, price := 0.0, 0.0, terms.unit
 	for t := at - 1; t >= 0 && !math.IsInf(back[t], 1); t-- {
 		price += back[t]
 		late += price * p.nodes[t].demand
-		if best[t].cost+late < chosen.cost {
-			chosen.cost, chosen.first = best[t].cost+late, t
+		lateSize += p.nodes[t].demand
+		if best[t].cost+late < chosen.cost && lateSize+p.nodes[at].demand <= terms.largest {
+			chosen.cost, chosen.first, size = best[t].cost+late, t, lateSize
 		}
 	}
-	chosen.cost += fixed
-	for t, price := at, unit; t < len(p.nodes) && !math.IsInf(price, 1); t++ {
+	chosen.cost += terms.fixed
+	for t, price := at, terms.unit; t < len(p.nodes) && !math.IsInf(price, 1); t++ {
 		chosen.cost += price * p.nodes[t].demand
-		if chosen.cost < best[t+1].cost {
+		size += p.nodes[t].demand
+		if chosen.cost < best[t+1].cost && size <= terms.largest {
 			best[t+1] = chosen
 		}
 		price += ahead[t]

@@ -22,19 +22,25 @@ type node struct {
 }
 
 // source brings flow from outside. If it has a setup, it can do so only while that binary is 1.
-type source struct{ amount, setup int }
+type source struct {
+	amount, setup int
+	most          float64 // that the setup allows
+}
 
 // recognize returns the nodes of a block along their paths, or says why it has none.
 func recognize(m *model.Model) ([]node, error) {
 	// 1. Each row is a balance or a setup.
 	balances := &model.Model{Variables: m.Variables}
-	setups := slices.Repeat([]int{none}, len(m.Variables))
+	sources := make([]source, len(m.Variables)) // that each variable would be
+	for j := range sources {
+		sources[j] = source{j, none, math.Inf(1)}
+	}
 	taken := make([]bool, len(m.Variables))
 	for i, row := range m.Rows {
-		amount, setup, isSetup := setupOf(m, &row)
+		s, isSetup := setupOf(m, &row)
 		switch {
-		case isSetup && setups[amount] == none && !taken[setup]:
-			setups[amount], taken[setup] = setup, true
+		case isSetup && sources[s.amount].setup == none && !taken[s.setup]:
+			sources[s.amount], taken[s.setup] = s, true
 		case row.Lower == row.Upper && !slices.ContainsFunc(row.Coefficients, func(a float64) bool { return math.Abs(a) != 1 }):
 			balances.Rows = append(balances.Rows, row)
 		default:
@@ -43,14 +49,14 @@ func recognize(m *model.Model) ([]node, error) {
 	}
 	columns := matrix.Columns(balances)
 	for j, column := range columns {
-		inTwo := len(column.Rows) == 2
-		if v := m.Variables[j]; len(column.Rows) > 2 || len(column.Rows) > 0 && (v.Lower < 0 || taken[j]) || inTwo && setups[j] != none {
+		isArc, hasSetup := len(column.Rows) > 0, sources[j].setup != none
+		if len(column.Rows) > 2 || isArc && (m.Variables[j].Lower < 0 || taken[j]) || hasSetup && len(column.Rows) != 1 {
 			return nil, fmt.Errorf("variable %s is no arc of a path", m.VariableName(j))
 		}
 	}
 
 	// 2. The balances are walked from the ends of their paths.
-	w := walk{balances: balances, columns: columns, setups: setups, seen: make([]bool, len(balances.Rows))}
+	w := walk{balances: balances, columns: columns, sources: sources, seen: make([]bool, len(balances.Rows))}
 	for i := range balances.Rows {
 		if !w.seen[i] && len(w.neighbours(i)) < 2 && !w.follow(i) {
 			return nil, errors.New("its balances are no path of demands")
@@ -63,26 +69,27 @@ func recognize(m *model.Model) ([]node, error) {
 }
 
 // setupOf recognizes amount ≤ M·setup.
-func setupOf(m *model.Model, row *model.Row) (amount, setup int, ok bool) {
+func setupOf(m *model.Model, row *model.Row) (s source, ok bool) {
 	sign := 1.0
 	if row.Lower == 0 {
 		sign = -1
 	}
 	oneSided := row.Upper == 0 && math.IsInf(row.Lower, -1) || row.Lower == 0 && math.IsInf(row.Upper, 1)
 	if !oneSided || len(row.Variables) != 2 || row.Coefficients[0]*row.Coefficients[1] >= 0 {
-		return 0, 0, false
+		return s, false
 	}
-	amount, setup = row.Variables[0], row.Variables[1]
+	amount, setup := 0, 1
 	if sign*row.Coefficients[0] < 0 {
-		amount, setup = setup, amount
+		amount, setup = 1, 0
 	}
-	return amount, setup, m.Variables[setup].Binary()
+	s = source{row.Variables[amount], row.Variables[setup], -row.Coefficients[setup] / row.Coefficients[amount]}
+	return s, m.Variables[s.setup].Binary()
 }
 
 type walk struct {
 	balances *model.Model
 	columns  []matrix.Column
-	setups   []int // by amount
+	sources  []source // by variable
 	seen     []bool
 	nodes    []node
 }
@@ -142,7 +149,7 @@ func (w *walk) follow(first int) bool {
 			case toNext:
 				n.forward = append(n.forward, j)
 			case enters && len(w.columns[j].Rows) == 1:
-				n.sources = append(n.sources, source{j, w.setups[j]})
+				n.sources = append(n.sources, w.sources[j])
 			}
 		}
 		w.nodes = append(w.nodes, n)
