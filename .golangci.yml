@@ -41,6 +41,7 @@ linters:
             - "${config-path}/internal/skyline/*.go"
             - "${config-path}/internal/threads/*.go"
             - "${config-path}/internal/buffer/*.go"
+            - "${config-path}/internal/table/*.go"
             - "${config-path}/plugin/*.go"
           allow:
             - $gostd
@@ -207,9 +208,39 @@ linters:
             - github.com/newel-solver/newel/internal/lp
             - github.com/newel-solver/newel/internal/pricing
             - github.com/newel-solver/newel/internal/presolve
+            - github.com/newel-solver/newel/internal/table
             - github.com/newel-solver/newel/internal/bb
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/pricing/dd
+        lagrange:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/lagrange/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/table
+            - github.com/newel-solver/newel/internal/tracker
+        blockcuts:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/blockcuts/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/pricing$
+            - github.com/newel-solver/newel/internal/tracker
         bcp:
           list-mode: strict
           files:
@@ -228,6 +259,7 @@ linters:
             - github.com/newel-solver/newel/internal/decisions
             - github.com/newel-solver/newel/internal/decomposition$
             - github.com/newel-solver/newel/internal/knapsack
+            - github.com/newel-solver/newel/internal/lagrange
             - github.com/newel-solver/newel/internal/lp$
             - github.com/newel-solver/newel/internal/pricing$
             - github.com/newel-solver/newel/internal/tracker

@@ -15,6 +15,8 @@
 //	restriction.go    what a node demands of it
 //	generate.go       column generation, as a loop over stages of pricing
 //	price.go          one round of pricing, and its Lagrangian bound
+//	oracle.go         one block's pricer
+//	recombine.go      columns spliced from two known ones
 //	stabilization.go  the box penalty, and dual smoothing
 //	separate.go       consistency cuts, and the caller's rows
 //	search.go         one node of the tree
@@ -22,6 +24,7 @@
 //	ryanfoster.go     on pairs of binaries in identical blocks
 //	regions.go        on the number of identical blocks within component bounds
 //	heuristics.go     when to look for solutions: greedy.go, dive.go, agreement.go, restricted.go
+//	demands.go        what fixed columns leave of the coupling rows
 //	listing.go        a proof from all columns within the gap
 //	blockcuts.go      the master's bound as rows of the compact model
 package bcp
@@ -122,7 +125,7 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 	}
 	if tables := in.tables(classes); tables != nil {
 		search := tables.Start(ctx, first.couplingDuals(in.blocks), settings.Seed, t)
-		if !settings.Plain && settings.NodeLimit == 0 {
+		if t.Proven() && !settings.FullRoot || search.Converged() && !settings.Plain && settings.NodeLimit == 0 {
 			return in.searchTables(search, first)
 		}
 		first.centre(search)

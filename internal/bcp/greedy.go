@@ -66,7 +66,6 @@ func (g *greedy) run() error {
 		if served {
 			g.offer(columns)
 		}
-		debugf("greedy %d %v best %v", len(columns), served, in.tracker.State().Objective)
 		g.correct(columns)
 		for _, c := range columns {
 			c.fixed = 0

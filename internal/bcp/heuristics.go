@@ -102,6 +102,5 @@ func (h *heuristics) dive(bound float64) error {
 	if h.in.tracker.Level() < level {
 		h.failures = 0
 	}
-	debugf("dive %d: best %v, work %d it %d", h.dives, h.in.tracker.State().Objective, (h.in.effort.Spent()-before)/1e6, h.in.tracker.State().Iterations)
 	return err
 }

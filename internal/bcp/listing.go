@@ -49,7 +49,6 @@ func (d *rootDuals) provesByList(m *master) bool {
 	}
 	columns, complete := d.list(m, gap)
 	d.listedAt, d.tooMany, d.nextTrial = gap, !complete, nextFactor*max(spent, leastWork)
-	debugf("list gap %v: %d %v", gap, len(columns), complete)
 	if !complete {
 		return false
 	}
@@ -62,7 +61,6 @@ func (d *rootDuals) provesByList(m *master) bool {
 	options := lp.MIPOptions{Seed: in.settings.Seed, Small: true, Start: weightsOfBest(m, columns)}
 	result, err := bb.SolveChecked(ctx, in.problem.Backend, listed, options)
 	offerWeights(m, columns, result.Solution)
-	debugf("list MIP: %v %v", result.Status, result.Bound)
 	return err == nil && result.Status == lp.Optimal && in.tracker.Closes(in.scale.Round(result.Bound), tolerance.Convergence*math.Abs(result.Bound))
 }
 

@@ -78,7 +78,6 @@ func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	case err != nil || result == closed:
 		return nil, err
 	}
-	debugf("node depth %d bound %.4f obj %.4f cols %d it %d best %v", at.Depth, bound, m.objective(), len(m.pool.columns), s.in.tracker.State().Iterations, s.in.tracker.State().Objective)
 
 	// 2. An integer solution of the master settles the node.
 	x := m.point()

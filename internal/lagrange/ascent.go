@@ -12,9 +12,8 @@ type pace struct {
 	first, last float64 // lengths, for each unit of the direction
 }
 
-var (
-	momentum = tune("MOM", 0.7)
-)
+// momentum is the part of the last direction that a step keeps, which damps the zigzag of plain subgradients.
+const momentum = 0.8
 
 // ascend moves the duals to the best that it meets, and returns their bound. It stops at the cutoff.
 // It also leaves in s.usage how often the later steps took each free item, which estimates the master's solution.
@@ -47,7 +46,6 @@ func (s *search) ascend(duals []float64, p pace) float64 {
 		if best >= s.cutoff || s.ctx.Err() != nil {
 			break
 		}
-		// The direction keeps most of the last one, which damps the zigzag of plain subgradients.
 		for i, slope := range r.subgradient {
 			direction[i] = momentum*direction[i] + (1-momentum)*slope
 			current[i] = rows[i].admit(current[i] + length*direction[i])

@@ -25,9 +25,10 @@ type candidate struct {
 type domain struct {
 	problem *Problem
 	status  []status
-	trail   []int // the fixed items, in order
-	checked int   // so many of them have had their consequences drawn
-	cost    float64
+	trail   []int     // the fixed items, in order
+	checked int       // so many of them have had their consequences drawn
+	cost    float64   // of the items that are in
+	costs   []float64 // what that was before each of them, so that no rounding error piles up
 
 	// A block's free items come first among its candidates, so freeing the last one fixed is a step of its count.
 	candidates [][]candidate
@@ -78,6 +79,10 @@ func (d *domain) fix(j int, to status) {
 	d.freeCount[b]--
 	d.status[j] = to
 	d.trail = append(d.trail, j)
+	if to == in {
+		d.costs = append(d.costs, d.cost)
+		d.cost += d.problem.items[j].cost
+	}
 	d.count(j, 1)
 }
 
@@ -87,6 +92,10 @@ func (d *domain) undo(keep int) {
 		j := d.trail[len(d.trail)-1]
 		d.trail = d.trail[:len(d.trail)-1]
 		d.count(j, -1)
+		if d.status[j] == in {
+			last := len(d.costs) - 1
+			d.cost, d.costs = d.costs[last], d.costs[:last]
+		}
 		d.status[j] = free
 		d.freeCount[d.problem.items[j].block]++
 	}
@@ -98,7 +107,6 @@ func (d *domain) count(j, sign int) {
 	it, factor, value := &d.problem.items[j], float64(sign), 0.0
 	if d.status[j] == in {
 		value = 1
-		d.cost += factor * it.cost
 		d.room[it.block] -= sign * it.weight
 	}
 	for k, i := range it.entries.Index {

@@ -8,20 +8,18 @@ import (
 	"github.com/newel-solver/newel/internal/work"
 )
 
-var (
-	diveFirst = tune("DF", 0.05)
-	diveSteps = int(tune("DS", 20))
-)
-
 // dive repairs the relaxation's solutions: it fixes the items that they agree on most, a part at a time.
 func (s *search) dive() {
-	const part = 6 // of the items that most solutions take
+	const (
+		part               = 6 // of the items that most solutions take
+		steps, first, last = 20, 0.05, 0.01
+	)
 	d := s.domain
 	defer d.undo(len(d.trail))
 	duals, size := slices.Clone(s.rootDuals), s.problem.size
 	s.cutoff = math.Inf(1)
 	for d.freeItems() > 0 {
-		s.ascend(duals, pace{diveSteps, diveFirst * size, diveFirst * size / 5})
+		s.ascend(duals, pace{steps, first * size, last * size})
 		if s.tracker.State().Solution != nil || s.ctx.Err() != nil {
 			return
 		}
@@ -43,7 +41,6 @@ func (s *search) dive() {
 		}
 		for _, j := range likely[:1+common/part] {
 			if d.status[j] == free && !s.fixEitherWay(j) {
-				debugf("dive fails with %d free", d.freeItems())
 				return
 			}
 		}

@@ -13,7 +13,9 @@
 //	domain.go      which items are fixed, what follows from that, and the way back
 //	relaxation.go  L(π), and the price of forcing an item in or out
 //	ascent.go      subgradient steps on π
+//	root.go        the first duals
 //	search.go      the rising targets, and the tree below each
+//	branch.go      pseudo-costs
 //	heuristics.go  solutions before the last target
 package lagrange
 

@@ -10,18 +10,6 @@ import (
 	"github.com/newel-solver/newel/internal/work"
 )
 
-var (
-	rootSteps = int(tune("RS", 800))
-	rootFirst = tune("RF", 0.3)
-	rootLast  = tune("RL", 0.0002)
-	nodeSteps = int(tune("NS", 30))
-	nodeFirst = tune("NF", 0.3)
-	nodeLast  = tune("NL", 0.05)
-	refix     = tune("REFIX", 0.7)
-	wexp      = tune("WEXP", 1)
-	pexp      = tune("PEXP", 1)
-)
-
 // Search is the state of a solve, from the root's duals on.
 type Search struct{ search }
 
@@ -37,6 +25,7 @@ type search struct {
 	rootDuals []float64
 	rootBound float64
 	rootUsage []float64
+	converged bool
 
 	cutoff   float64    // nodes with this bound hold no solution that is sought
 	spent    work.Units // in all
@@ -64,45 +53,24 @@ func (p *Problem) Start(ctx context.Context, duals []float64, seed uint64, t *tr
 		s.rootDuals[i] = p.rows[i].admit(duals[i] * p.rows[i].scale)
 	}
 	if d.propagateAll() {
-		size := p.typicalCost()
-		s.rootBound = s.ascend(s.rootDuals, pace{rootSteps, rootFirst * size, rootLast * size})
+		s.ascendAtRoot()
 		for j := range p.items {
 			s.rootUsage = append(s.rootUsage, s.usage.of(j))
 		}
 	}
-	debugf("root %.3f size %.1f work %d", s.rootBound, p.typicalCost(), s.spent/1e6)
 	t.Raise(s.rootBound)
 	return s
 }
 
-// Root returns the best duals of the coupling rows, and their bound.
-func (s *Search) Root() (duals []float64, bound float64) {
-	for i, dual := range s.rootDuals {
-		duals = append(duals, dual/s.problem.rows[i].scale)
-	}
-	return duals, s.rootBound
-}
-
-// Points returns some of the last solutions of the root's relaxation. Each satisfies the blocks' rows.
-func (s *Search) Points() (points [][]float64) {
-	const steps, length = 30, 0.003
-	if math.IsInf(s.rootBound, 1) {
-		return nil
-	}
-	s.onStep = func(taken []int) {
-		points = append(points, s.problem.solution(s.domain.appendTaken(slices.Clone(taken))))
-	}
-	s.ascend(slices.Clone(s.rootDuals), pace{steps, length * s.problem.size, length * s.problem.size})
-	s.onStep = nil
-	return points
-}
-
 // Run searches until the tracker's solution is proven optimal, or ctx ends.
 func (s *Search) Run() error {
-	const heuristicPart = 5
+	const (
+		heuristicPart = 5   // neighbourhoods get so small a part of the last tree's work
+		firstRise     = 200 // the first target is so small a part of a cost above the bound
+	)
 	s.tracker.Count(func(stats *tracker.Stats) { stats.Nodes++ })
 	target := s.scale.Round(s.rootBound)
-	rise := max(s.scale.Step(), s.problem.typicalCost()/200)
+	rise := max(s.scale.Step(), s.problem.size/firstRise)
 	var last work.Units
 	for !s.tracker.Proven() {
 		if s.tracker.State().Solution == nil {
@@ -120,7 +88,6 @@ func (s *Search) Run() error {
 		if err := s.ctx.Err(); err != nil {
 			return err
 		}
-		debugf("target %v nodes %d work %d best %v", target, s.tracker.State().Nodes, (s.spent-before)/1e6, s.tracker.State().Objective)
 		if target > s.problem.dearest() {
 			target = math.Inf(1)
 		}
@@ -143,6 +110,7 @@ func (s *search) explore(cutoff float64, budget work.Units) bool {
 	s.node(slices.Clone(s.rootDuals), s.rootBound)
 	s.domain.undo(mark)
 	s.spend()
+	s.reportNodes()
 	return !s.stopped()
 }
 
@@ -156,9 +124,13 @@ func (s *search) spend() {
 	s.relaxation.spent = 0
 	s.cutoff = min(s.cutoff, s.tracker.Level())
 	if s.nodes >= nodesPerReport || s.tracker.Proven() {
-		s.tracker.Count(func(stats *tracker.Stats) { stats.Nodes += s.nodes })
-		s.nodes = 0
+		s.reportNodes()
 	}
+}
+
+func (s *search) reportNodes() {
+	s.tracker.Count(func(stats *tracker.Stats) { stats.Nodes += s.nodes })
+	s.nodes = 0
 }
 
 // offer takes the free items of a solution.
@@ -175,12 +147,14 @@ func (s *search) offer(taken []int) {
 
 // nodePace lets the duals move by about what is left of the gap.
 func (s *search) nodePace() pace {
+	const steps, first, last = 30, 0.1, 0.03
 	gap := min(s.cutoff-s.rootBound+s.scale.Step(), s.problem.size)
-	return pace{nodeSteps, nodeFirst * gap, nodeLast * gap}
+	return pace{steps, first * gap, last * gap}
 }
 
 // tighten raises the bound and fixes items, for as long as that fixes many. It reports whether the node stays open.
 func (s *search) tighten(duals []float64) (bound float64, open bool) {
+	const mostLeft = 0.7 // the part of the free items that a round may leave, for another to follow
 	for {
 		before := s.domain.freeItems()
 		bound = s.ascend(duals, s.nodePace())
@@ -191,7 +165,7 @@ func (s *search) tighten(duals []float64) (bound float64, open bool) {
 			s.offer(nil)
 			return s.cutoff, false
 		}
-		if float64(s.domain.freeItems()) > refix*float64(before) {
+		if float64(s.domain.freeItems()) > mostLeft*float64(before) {
 			return bound, true
 		}
 	}
@@ -222,44 +196,4 @@ func (s *search) node(duals []float64, parent float64) float64 {
 		s.learn(j, to, used, max(below-bound, 0))
 	}
 	return bound
-}
-
-// gain is the pseudo-cost of an item: by status, the mean rise of the bound for each unit that its usage had to move.
-type gain [in + 1]struct{ sum, count float64 }
-
-func (s *search) learn(j int, to status, used, rise float64) {
-	const leastDistance = 0.1
-	distance := used
-	if to == in {
-		distance = 1 - used
-	}
-	for _, g := range []*gain{&s.gains[j], &s.meanGain} {
-		g[to].sum += rise / max(distance, leastDistance)
-		g[to].count++
-	}
-}
-
-// branchingItem returns a free item and its usage.
-func (s *search) branchingItem() (best int, used float64) {
-	best, bestScore := -1, 0.0
-	for _, j := range s.usage.used {
-		if s.domain.status[j] != free {
-			continue
-		}
-		it := &s.problem.items[j]
-		x := s.usage.of(j)
-		part := (float64(it.weight) + 1) / (float64(s.problem.blocks[it.block].capacity) + 1)
-		score := (x*(1-x) + 1e-6) * math.Pow(part, wexp)
-		for _, to := range []status{out, in} {
-			mean := (s.meanGain[to].sum + 1e-9) / (s.meanGain[to].count + 1)
-			score *= math.Pow((s.gains[j][to].sum+mean)/(s.gains[j][to].count+1), pexp)
-		}
-		if best < 0 || score > bestScore {
-			best, bestScore = j, score
-		}
-	}
-	if best < 0 {
-		best = slices.Index(s.domain.status, free)
-	}
-	return best, s.usage.of(best)
 }

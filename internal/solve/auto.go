@@ -133,6 +133,10 @@ func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason st
 		if reason := pays(j.model, d); reason != "" {
 			return j.bcp("bcp", d), reason, nil
 		}
+		// These look like a chain beside dense rows, but their stocks take too many values for the search.
+		if len(promising(j.bordered())) > 0 && arePlans(j.model, d) {
+			return engine, "it is quick on easy lot sizing, and bcp joins it on the rest", nil
+		}
 	}
 	if chain, likely, err := j.chain(ctx); err == nil && likely != "" {
 		return chain, likely, nil

@@ -154,14 +154,11 @@ func promising(candidates []detect.Candidate) []detect.Candidate {
 }
 
 // pays says why branch-and-price should beat a general solver, or returns "". That takes blocks
-// that are quick to price: flows with setups, or packings under coupling rows that are plain sums.
+// that are quick to price: under coupling rows that are plain sums, as in packing, colouring and assignment.
 func pays(m *model.Model, d *decomposition.Decomposition) string {
 	const fewestBlocks = 4
 	if len(d.Blocks) < fewestBlocks || slices.ContainsFunc(d.BlocksOf, func(blocks []int) bool { return len(blocks) != 1 }) {
 		return ""
-	}
-	if arePlans(m, d) {
-		return fmt.Sprintf("%d lot-sizing blocks share %d rows", len(d.Blocks), len(d.Coupling))
 	}
 	for _, i := range d.Coupling {
 		if row := m.Rows[i].Coefficients; len(row) > 0 && slices.Min(row) != slices.Max(row) {
