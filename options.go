@@ -15,10 +15,13 @@ const (
 	Auto  Method = "auto"  // the likeliest engine first, then several together
 	BCP   Method = "bcp"   // branch-and-cut-and-price with consistency cuts
 	BP    Method = "bp"    // the same without cuts
-	Chain Method = "chain" // the direct search, for a band of knapsack rows
+	Chain Method = "chain" // the direct search, for bounded integers whose rows form a chain
 	BB    Method = "bb"    // plain LP branch-and-bound
 	HiGHS Method = "highs" // HiGHS's MIP solver on the whole model
 	SSDP  Method = "ssdp"  // successive sublimation, for the temporal knapsack problem
+
+	// BlockCuts separates cuts from the blocks until the LP has their bound, and then runs a MIP solver.
+	BlockCuts Method = "blockcuts"
 )
 
 type settings struct {

@@ -87,9 +87,10 @@ func integerMaster(m *master, columns []*column) *model.Model {
 	}
 	for position, c := range columns {
 		v := model.Variable{Cost: c.cost, Upper: math.Inf(1)}
-		if c.kind == pointColumn {
+		switch c.kind {
+		case pointColumn:
 			v.Upper, v.Integer = float64(len(c.block.copies)), true
-		} else if c.kind == directColumn {
+		case directColumn:
 			v = m.in.model.Variables[c.index]
 		}
 		for k, i := range c.entries.Index {
@@ -101,10 +102,10 @@ func integerMaster(m *master, columns []*column) *model.Model {
 	return restricted
 }
 
-// offerWeights reports whether a solution of an integer master, which may be nil, gives one of the model.
-func offerWeights(m *master, columns []*column, weights []float64) bool {
+// offerWeights offers a solution of an integer master, which may be nil.
+func offerWeights(m *master, columns []*column, weights []float64) {
 	if weights == nil {
-		return false
+		return
 	}
 	weighted := make([]*column, len(columns))
 	for k, c := range columns {
@@ -113,7 +114,7 @@ func offerWeights(m *master, columns []*column, weights []float64) bool {
 			weighted[k].weight = math.Round(weights[k])
 		}
 	}
-	return m.in.offerPolished(m.original(weighted))
+	m.in.offerPolished(m.original(weighted))
 }
 
 // solveInIntegers looks for a solution among some columns.

@@ -107,7 +107,7 @@ func (s *search) explore(cutoff float64, budget work.Units) bool {
 	s.cutoff = min(cutoff, s.tracker.Level())
 	s.deadline = s.spent + min(budget, math.MaxInt64-s.spent)
 	mark := len(s.domain.trail)
-	s.node(slices.Clone(s.rootDuals), s.rootBound)
+	s.node(slices.Clone(s.rootDuals))
 	s.domain.undo(mark)
 	s.spend()
 	s.reportNodes()
@@ -172,7 +172,7 @@ func (s *search) tighten(duals []float64) (bound float64, open bool) {
 }
 
 // node searches below the current domain, and returns the bound that it had before it branched.
-func (s *search) node(duals []float64, parent float64) float64 {
+func (s *search) node(duals []float64) float64 {
 	s.nodes++
 	bound, open := s.tighten(duals)
 	if !open {
@@ -190,7 +190,7 @@ func (s *search) node(duals []float64, parent float64) float64 {
 		}
 		below := s.cutoff
 		if s.domain.fix(j, to); s.domain.propagate() {
-			below = s.node(slices.Clone(duals), bound)
+			below = s.node(slices.Clone(duals))
 		}
 		s.domain.undo(mark)
 		s.learn(j, to, used, max(below-bound, 0))

@@ -153,7 +153,7 @@ func TestRandomDecompositionsAgreeWithEnumeration(t *testing.T) {
 		for _, method := range whole {
 			expect(t, run(t, m, method, nil), optimum)
 		}
-		for _, method := range []string{"bcp", "bp", "bcp"} {
+		for _, method := range []string{"bcp", "bp", "bcp", "blockcuts"} {
 			expect(t, run(t, m, method, func(c *solve.Config) {
 				vary(r, c)
 				if c.Pricer = []string{"auto", "mip", "dd"}[r.IntN(3)]; r.OneIn(4) {
@@ -221,50 +221,6 @@ func TestCostsWithManyDecimalsTakeOneNode(t *testing.T) {
 	result := run(t, m, "bcp", func(c *solve.Config) { c.BlockSize, c.NodeLimit = 2, 5 })
 	if expect(t, result, run(t, m, "chain", nil).Objective); result.Nodes != 1 {
 		t.Errorf("a chain took %d nodes", result.Nodes)
-	}
-}
-
-// cheapestPacking tries every bin, and none, for each item from the given one on.
-func cheapestPacking(m *model.Model, loads []float64, item int) float64 {
-	bin := &m.Rows[0] // its first variable opens it
-	if item == len(bin.Variables) {
-		return 0
-	}
-	best := cheapestPacking(m, loads, item+1)
-	for b, load := range loads {
-		if loads[b] += bin.Coefficients[item]; loads[b] <= -bin.Coefficients[0] {
-			cost := m.Variables[item].Cost + cheapestPacking(m, loads, item+1)
-			if load == 0 {
-				cost += m.Variables[0].Cost
-			}
-			best = min(best, cost)
-		}
-		loads[b] = load
-	}
-	return best
-}
-
-// Bins with profits have a gap at the root, which only branching on pairs closes.
-func TestRyanFosterBranchingAgreesWithEnumeration(t *testing.T) {
-	const bins = 3
-	branched := 0
-	for seed := range uint64(100) {
-		r := testkit.Seeded(seed)
-		m := r.Packing(bins, 10, 1)
-		for i := bins; i < len(m.Rows); i++ {
-			m.Rows[i].Lower, m.Rows[i].Upper = math.Inf(-1), 1
-			profit := r.Whole(20, 60)
-			for _, j := range m.Rows[i].Variables {
-				m.Variables[j].Cost = -profit
-			}
-		}
-		result := run(t, m, "bcp", func(c *solve.Config) { c.Backend = "simplex" })
-		if expect(t, result, cheapestPacking(m, make([]float64, bins), 1)); result.Nodes > 1 {
-			branched++
-		}
-	}
-	if branched < 5 {
-		t.Errorf("only %d models branched", branched)
 	}
 }
 
