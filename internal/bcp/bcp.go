@@ -26,6 +26,7 @@
 //	heuristics.go     when to look for solutions: greedy.go, dive.go, agreement.go, restricted.go
 //	demands.go        what fixed columns leave of the coupling rows
 //	listing.go        a proof from all columns within the gap
+//	core.go           a proof from the binaries that can change within the gap
 //	blockcuts.go      the master's bound as rows of the compact model
 package bcp
 

@@ -22,7 +22,7 @@ func (s *search) handOver(isRoot bool) *BlockCuts {
 	if !in.settings.OnTrial || in.settings.Binarize || s.master.aggregates() || nodes < trialNodes || !in.gains(s.root.bound, s.first.bound) {
 		return nil
 	}
-	if s.master.pricesCheaply() || in.effort.Spent()-s.rootWork-s.heuristics.spent-s.heuristics.spentOnMIPs < slowNode*work.Units(nodes) {
+	if s.master.pricesCheaply() || in.effort.Spent()-s.rootWork-s.heuristics.spent-s.heuristics.spentOnMIPs-s.core.spent < slowNode*work.Units(nodes) {
 		return nil
 	}
 	return s.root.cuts(s.master)

@@ -9,6 +9,7 @@ import (
 	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/lp"
 	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/pricing/chain"
 	"github.com/newel-solver/newel/internal/pricing/packing"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -34,15 +35,19 @@ func triangle() *model.Model {
 	return m
 }
 
-// emptyRoot returns the generator of the triangle's root, before it has a column.
+// emptyRoot returns the generator of the triangle's root.
 func emptyRoot(t *testing.T, settings Settings) *generator {
 	t.Helper()
-	m := triangle()
+	return rootOf(t, triangle(), testkit.FirstBlocks(3, 1), settings, func(b *pricing.Block) (pricing.Pricer, error) { return packing.New(b) })
+}
+
+// rootOf returns the generator of a root, before it has a column.
+func rootOf(t *testing.T, m *model.Model, blocks [][]int, settings Settings, pricer pricing.Factory) *generator {
+	t.Helper()
 	ctx, effort := work.Limit(t.Context(), math.MaxInt64)
 	t.Cleanup(effort.Close)
 	in := &instance{ctx: ctx, settings: settings, tracker: tracker.New(m, nil), scale: tracker.NewScale(m), effort: effort, problem: Problem{
-		Model: m, Decomposition: decomposition.New(m, "bins", testkit.FirstBlocks(3, 1)), Backend: bb.Embedded(),
-		Pricer: func(b *pricing.Block) (pricing.Pricer, error) { return packing.New(b) },
+		Model: m, Decomposition: decomposition.New(m, "given", blocks), Backend: bb.Embedded(), Pricer: pricer,
 	}}
 	classes := in.restate()
 	first, err := in.start(classes)
@@ -221,5 +226,49 @@ func TestTheRootsCutsGiveTheCompactLPTheMastersBound(t *testing.T) {
 	}
 	if optimum := testkit.Optimum(m); optimum != 2 {
 		t.Errorf("with the cuts the optimum is %v", optimum)
+	}
+}
+
+// The core starts from the empty solution or from the best but one, so that it must not fix the optimum away.
+func TestTheCoreKeepsTheOptimumBesideABudget(t *testing.T) {
+	fixed := 0
+	for seed := range uint64(60) {
+		r := testkit.Seeded(seed)
+		m := testkit.Must(r.TKP(14))
+		m.Sense = model.Minimize
+		rows, budget := model.Range(len(m.Rows)), model.Row{Lower: math.Inf(-1), Upper: 40, Variables: model.Range(len(m.Variables))}
+		for j := range m.Variables {
+			m.Variables[j].Cost *= -1
+			budget.Coefficients = append(budget.Coefficients, r.Whole(5, 20))
+		}
+		m.Rows = append(m.Rows, budget)
+		g := rootOf(t, m, slices.Collect(slices.Chunk(rows, 2)), DefaultSettings(), func(b *pricing.Block) (pricing.Pricer, error) { return chain.New(b, 0) })
+		root, optimum := rootDuals{bound: math.Inf(-1)}, testkit.Optimum(m)
+		for x := range testkit.Points(m) {
+			if value := m.Objective(x); value > optimum && (seed%2 == 0 || value == 0) {
+				g.in.tracker.Offer(x)
+			}
+		}
+		start := g.in.tracker.State().Solution
+		if _, err := g.generate(&goal{bound: math.Inf(-1), exact: true, onBound: root.observe}); err != nil {
+			t.Fatal(err)
+		}
+		g.in.tracker = tracker.New(m, nil)
+		g.in.tracker.Offer(start)
+		c := newCore(g.master, &root)
+		if err := c.probe(); err != nil {
+			t.Fatal(err)
+		}
+		fixes := slices.ContainsFunc(c.loss, func(loss [2]float64) bool { return g.in.tracker.Prunes(root.bound + max(loss[0], loss[1])) })
+		proven := c.search() // it declines a model that is mostly its budget
+		if proven && g.in.tracker.State().Objective != optimum {
+			t.Errorf("seed %d: it proves %v, want %v", seed, g.in.tracker.State().Objective, optimum)
+		}
+		if fixes && proven {
+			fixed++
+		}
+	}
+	if fixed < 25 {
+		t.Errorf("only %d cores were proven with a binary fixed", fixed)
 	}
 }

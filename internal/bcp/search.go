@@ -33,6 +33,7 @@ type search struct {
 	generator  *generator
 	heuristics *heuristics
 	root       rootDuals
+	core       *core
 
 	variables *variableBrancher
 	pairs     *pairBrancher
@@ -51,6 +52,7 @@ func (in *instance) search(classes []decomposition.Class, first *start) error {
 		variables: newVariableBrancher(g), pairs: newPairBrancher(m), regions: &regionBrancher{m, map[region]*region{}},
 		fractions: tree.NewFractions(in.model),
 	}
+	s.core = newCore(m, &s.root)
 	m.enter(decision{}, in.settings.Stabilization.Penalty)
 	for _, x := range first.points {
 		m.add(m.columnsOf(x))
@@ -94,11 +96,15 @@ func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		return nil, err
 	}
 
-	// 4. Better solutions, which may close the node or bring the gap within reach of a list.
+	// 4. Better solutions, which may close the node or bring the gap within reach of a core or a list.
 	if err := s.heuristics.run(bound, len(children) == 0 && m.aggregates()); err != nil || s.in.tracker.Prunes(bound) {
 		return nil, err
 	}
-	if s.root.provesByList(m) {
+	proven, err := s.core.proves()
+	if err != nil {
+		return nil, err
+	}
+	if proven || s.root.provesByList(m) {
 		s.in.tracker.Raise(math.Inf(1))
 		return nil, nil
 	}

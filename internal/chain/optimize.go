@@ -159,7 +159,7 @@ func (o *optimizer) canNarrow() bool {
 func (o *optimizer) round(budget work.Units) {
 	// 1. The dolls.
 	left := o.stage.search.dolls.left()
-	over := o.stage.search.solveDolls(budget)
+	over := o.stage.search.solveDolls(dollBudget(budget, left))
 	if o.done() {
 		return
 	}
@@ -198,6 +198,16 @@ func (o *optimizer) round(budget work.Units) {
 	if o.stage.search.result.OutOfMemory {
 		o.result.OutOfMemory = o.stage.search.beamFor(budget)
 	}
+}
+
+// dollBudget holds a doll back while many are left and each takes long. A proof is then far
+// off, so rough bounds and solutions are worth more, and they need little memory.
+func dollBudget(budget work.Units, left int) work.Units {
+	const longDoll, manyDolls, divisor = 500 * work.Millisecond, 24, 8
+	if left < manyDolls {
+		return budget
+	}
+	return min(budget, max(budget/divisor, longDoll))
 }
 
 // ownSolution returns the best that the optimizer has found, or else the empty one.
