@@ -11,8 +11,6 @@ const (
 	firstBudget = 50 * work.Millisecond
 	// What is not the likeliest way to a proof gets this part of a budget.
 	minorPart = 8
-	// The dolls stay the likeliest way while they look to end within so many budgets.
-	patience = 6
 
 	firstWidth   = 16
 	mostWidening = 8 // of the beam, from one budget to the next
@@ -94,11 +92,13 @@ func (st *strategy) round() (restarted bool) {
 		st.whole.bound = max(st.whole.bound, byDolls)
 	}
 	s.climb(st.whole, st.share(st.direct || nested))
-	st.direct = st.whole.bound > byDolls && remaining > patience*float64(st.budget)
+	st.direct = st.whole.bound > byDolls && remaining > st.patience(byDolls)*float64(st.budget)
 
-	// 4. A solution.
-	st.width = min(st.width*int(min(max(st.budget/minorPart/(st.beamWork+1), 1), mostWidening)), s.widest)
-	st.beamWork = s.beam(st.width)
+	// 4. A solution. On a long chain even the first beam costs more than the early budgets.
+	if st.beamWork <= 2*st.budget/minorPart || s.exhausted {
+		st.width = min(st.width*int(min(max(st.budget/minorPart/(st.beamWork+1), 1), mostWidening)), s.widest)
+		st.beamWork = s.beam(st.width)
+	}
 
 	// 5. Better prices for the dense rows, once those have cost more than solving the dolls again would.
 	if nested && s.hasDenseRows() && !s.done() && st.whole.spent > st.nesting.spent && s.recalibrate(&st.calibration) {
@@ -106,6 +106,17 @@ func (st *strategy) round() (restarted bool) {
 		return true
 	}
 	return false
+}
+
+// patience returns within how many budgets the dolls must look to end, to stay the likeliest way. Passes
+// over the whole problem always gain a little on them, so that alone does not make those the favourite.
+// Neither does one hard doll after many easy ones.
+func (st *strategy) patience(byDolls loss) float64 {
+	const short, long, gapDivisor, manyDolls = 6, 50, 8, 16
+	if st.nesting.exact < manyDolls && st.whole.bound-byDolls >= (st.search.cutoff()-byDolls)/gapDivisor {
+		return short
+	}
+	return long
 }
 
 // sweepsDue returns how many sweeps of averaging are worth their work now, or 0.
