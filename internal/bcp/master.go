@@ -1,6 +1,7 @@
 package bcp
 
 import (
+	"errors"
 	"math"
 
 	"github.com/newel-solver/newel/internal/cuts"
@@ -15,6 +16,7 @@ import (
 type master struct {
 	in        *instance
 	program   lp.LP
+	small     bool         // the program is one of Problem.SmallLP
 	algorithm lp.Algorithm // the one that suits the changes since the last solve
 	blocks    []*block     // one for each class
 	rows      []row        // the coupling rows come first
@@ -69,6 +71,9 @@ func newMaster(in *instance, classes []decomposition.Class, first *start) *maste
 	if in.settings.Cuts || in.theorem {
 		m.joinPairs()
 	}
+	// Few rows are solved thousands of times, and a call of HiGHS costs as much as many pivots.
+	const fewRows = 500
+	m.small = in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= fewRows && in.blocks.Linking() == 0
 	m.program = m.newLP()
 	m.addRows(rows, make([]lp.Vector, len(rows)))
 	if first.bestDuals != nil {
@@ -198,6 +203,11 @@ func (m *master) refresh() {
 func (m *master) solve() (bool, error) {
 	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.SolvingLPs))
 	status, err := m.program.Solve(m.in.ctx, m.algorithm)
+	if m.small && errors.Is(err, lp.ErrNumerical) {
+		m.small = false
+		m.reload()
+		status, err = m.program.Solve(m.in.ctx, m.algorithm)
+	}
 	if err != nil || status == lp.Infeasible {
 		return false, err
 	}
@@ -218,12 +228,21 @@ func (m *master) recentre(penalty float64) {
 	m.refresh()
 }
 
-// newLP prefers the embedded simplex for few rows. Those are solved thousands of times, and a call of HiGHS costs as much as many pivots.
 func (m *master) newLP() lp.LP {
-	const fewRows = 500
-	in := m.in
-	if in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= fewRows && in.blocks.Linking() == 0 {
-		return in.problem.SmallLP()
+	if m.small {
+		return m.in.problem.SmallLP()
 	}
-	return in.problem.Backend.NewLP()
+	return m.in.problem.Backend.NewLP()
+}
+
+// reload puts the rows and the pool into a new LP.
+func (m *master) reload() {
+	m.program.Close()
+	m.program, m.algorithm = m.newLP(), lp.Dual
+	rows := make([]lp.Row, len(m.rows))
+	for i, r := range m.rows {
+		rows[i] = lp.Row{Lower: r.lower, Upper: r.upper}
+	}
+	m.program.AddRows(rows)
+	m.load(m.pool.columns)
 }

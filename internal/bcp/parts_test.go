@@ -1,6 +1,7 @@
 package bcp
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -83,6 +84,20 @@ func TestColumnGenerationFindsTheKnownDuals(t *testing.T) {
 		if !testkit.Near(bound, 1.5) || !slices.EqualFunc(duals, []float64{0.5, 0.5, 0.5}, testkit.Near) || len(g.master.blocks) != 1 {
 			t.Errorf("penalty %v: the bound is %v, the duals are %v, from %d blocks", penalty, bound, duals, len(g.master.blocks))
 		}
+	}
+}
+
+type failingLP struct{ lp.LP }
+
+func (failingLP) Solve(context.Context, lp.Algorithm) (lp.Status, error) {
+	return lp.Infeasible, lp.ErrNumerical
+}
+
+func TestTheBackEndTakesOverFromASmallLPThatFails(t *testing.T) {
+	g := emptyRoot(t, DefaultSettings())
+	g.master.program, g.master.small = failingLP{g.master.program}, true
+	if bound := solveNode(t, g, decision{}); !testkit.Near(bound, 1.5) {
+		t.Errorf("the bound is %v", bound)
 	}
 }
 

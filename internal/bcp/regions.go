@@ -113,15 +113,7 @@ func (m *master) dropCountRows() {
 	m.pool.remove(marked)
 	m.rows, m.regions = m.rows[:first], nil
 	clear(m.regionRow)
-
-	m.program.Close()
-	m.program, m.algorithm = m.newLP(), lp.Dual
-	rows := make([]lp.Row, len(m.rows))
-	for i, r := range m.rows {
-		rows[i] = lp.Row{Lower: r.lower, Upper: r.upper}
-	}
-	m.program.AddRows(rows)
-	m.load(m.pool.columns)
+	m.reload()
 }
 
 // regionBrancher finds a region with a fractional number of copies.
