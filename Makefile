@@ -23,7 +23,8 @@ test: highs
 
 # The packages that run goroutines, on tests that are small enough for the detector.
 race:
-	go test -race . ./internal/chain ./internal/layered ./internal/portfolio ./internal/solve -rapid.checks=10 \
+	go test -race ./internal/portfolio
+	go test -race . ./internal/chain ./internal/layered ./internal/solve -rapid.checks=10 \
 		-run 'Threads|BothSolvers|AtOnce|Cancelling|Plugins|OneNode|RandomDecompositions'
 
 $(LINT):
