@@ -25,7 +25,7 @@ test: highs
 race:
 	go test -race ./internal/portfolio
 	go test -race . ./internal/chain ./internal/layered ./internal/solve -rapid.checks=10 \
-		-run 'Threads|BothSolvers|AtOnce|Cancelling|Plugins|OneNode|RandomDecompositions'
+		-run 'Threads|SearchAgreesWithAPlain|BothSolvers|AtOnce|Cancelling|Plugins|OneNode|RandomDecompositions'
 
 $(LINT):
 	GOBIN=$(abspath $(dir $@)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
