@@ -69,6 +69,9 @@ type Settings struct {
 	Seed      uint64
 }
 
+// keepsToTree reports whether the master's tree must give the proof, as a baseline or because its nodes are counted.
+func (s Settings) keepsToTree() bool { return s.Plain || s.NodeLimit > 0 }
+
 // DefaultSettings returns the settings that measured best.
 func DefaultSettings() Settings {
 	return Settings{
@@ -91,6 +94,9 @@ type Problem struct {
 	Separator func(ctx context.Context, x []float64) ([]model.Row, error)
 	Chooser   tree.Chooser
 }
+
+// seesVariables reports whether the caller has a separator or a chooser.
+func (p *Problem) seesVariables() bool { return p.Separator != nil || p.Chooser != nil }
 
 // ErrNoGain ends a trial.
 var ErrNoGain = errors.New("the blocks give no better bound than the LP")
@@ -126,7 +132,7 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 	}
 	if tables := in.tables(classes); tables != nil {
 		search := tables.Start(ctx, first.couplingDuals(in.blocks), settings.Seed, t)
-		if t.Proven() && !settings.FullRoot || search.Converged() && !settings.Plain && settings.NodeLimit == 0 {
+		if t.Proven() && !settings.FullRoot || search.Converged() && !settings.keepsToTree() {
 			return in.searchTables(search, first)
 		}
 		first.centre(search)
@@ -150,7 +156,7 @@ func (in *instance) restate() []decomposition.Class {
 		d = d.Filled()
 	}
 	classes := d.Singletons()
-	if in.problem.Separator == nil && in.problem.Chooser == nil {
+	if !in.problem.seesVariables() {
 		classes = d.Classes(m)
 	}
 	// Among many different blocks, a few that are equal are not worth the tables' search.
@@ -173,7 +179,7 @@ func (in *instance) restate() []decomposition.Class {
 
 // tables returns the problem for the search without an LP, or nil if that does not apply.
 func (in *instance) tables(classes []decomposition.Class) *lagrange.Problem {
-	if !in.problem.OwnPricers || len(classes) < len(in.blocks.Blocks) || in.problem.Separator != nil || in.problem.Chooser != nil {
+	if !in.problem.OwnPricers || len(classes) < len(in.blocks.Blocks) || in.problem.seesVariables() {
 		return nil
 	}
 	return lagrange.Recognize(in.model, in.blocks)

@@ -28,13 +28,12 @@ type core struct {
 func newCore(m *master, root *rootDuals) *core {
 	const firstBudget = 300 * work.Millisecond
 	in := m.in
-	plain := in.settings.Plain || in.settings.NodeLimit > 0 || in.problem.Separator != nil || in.problem.Chooser != nil
-	suits := !plain && in.problem.OwnPricers && in.blocks.Linking() > 0 && !m.aggregates() &&
+	suits := !in.settings.keepsToTree() && !in.problem.seesVariables() && in.problem.OwnPricers && in.blocks.Linking() > 0 && !m.aggregates() &&
 		!slices.ContainsFunc(in.model.Variables, func(v model.Variable) bool { return !v.Integer })
 	return &core{master: m, root: root, suits: suits, budget: firstBudget}
 }
 
-// proves reports whether it has shown the best solution to be optimal. It takes no more work than the tree has had.
+// proves reports whether it has shown the best solution to be optimal. It takes about as much work as the tree has had.
 func (c *core) proves() (bool, error) {
 	const budgetGrowth = 4
 	if !c.isDue() {
@@ -78,8 +77,11 @@ func (c *core) probe() error {
 		if err != nil {
 			return err
 		}
+		if len(good.Points) == 0 {
+			continue
+		}
 		for k, j := range b.copies[0] {
-			if len(good.Points) == 0 || !in.model.Variables[j].Binary() {
+			if !in.model.Variables[j].Binary() {
 				continue
 			}
 			forced, other := request, 1-math.Round(good.Points[0][k])
@@ -118,9 +120,5 @@ func (c *core) search() bool {
 	if err != nil || !layout.Narrow() {
 		return false
 	}
-	own := tracker.New(&restricted, nil)
-	own.Offer(in.lift(in.tracker.State().Solution))
-	err = layout.Solve(ctx, own, 1, 0)
-	in.offerPolished(own.State().Solution)
-	return err == nil && in.tracker.Prunes(own.State().Objective)
+	return in.searchChain(ctx, layout, &restricted, in.lift(in.tracker.State().Solution))
 }

@@ -41,7 +41,7 @@ func (d *rootDuals) provesByList(m *master) bool {
 	const leastWork, nextFactor = 100 * work.Millisecond, 6
 	in := m.in
 	gap, spent := in.tracker.Level()-d.bound, in.effort.Spent()
-	if math.IsInf(gap, 1) || in.settings.Plain || in.settings.NodeLimit > 0 || in.blocks.Linking() > 0 || in.problem.Separator != nil {
+	if math.IsInf(gap, 1) || in.settings.keepsToTree() || in.blocks.Linking() > 0 || in.problem.Separator != nil {
 		return false
 	}
 	if gap == d.listedAt && (d.tooMany || spent < d.nextTrial) {

@@ -2,6 +2,7 @@ package bcp
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -52,11 +53,18 @@ func searchNear(m *master, restricted *model.Model, x []float64) error {
 	}
 	ctx, budget := work.Limit(m.in.ctx, mostWork)
 	defer budget.Close()
-	t := tracker.New(restricted, nil)
-	t.Offer(x)
-	_ = layout.Solve(ctx, t, 1, 0) // what it found counts however it ended
-	m.in.offerPolished(t.State().Solution)
+	m.in.searchChain(ctx, layout, restricted, x)
 	return nil
+}
+
+// searchChain offers what the chain search finds in a restriction of the model, from x
+// on. It reports whether the restriction is proven to hold nothing better than the best solution.
+func (in *instance) searchChain(ctx context.Context, layout *decisions.Layout, restricted *model.Model, x []float64) bool {
+	own := tracker.New(restricted, nil)
+	own.Offer(x)
+	err := layout.Solve(ctx, own, 1, 0)
+	in.offerPolished(own.State().Solution) // it counts however the search ended
+	return err == nil && in.tracker.Prunes(own.State().Objective)
 }
 
 // promisingColumns returns the direct columns, those of the best solution, and

@@ -57,6 +57,15 @@ func cost(block *pricing.Block, request *pricing.Request, x []float64) (sum floa
 	return sum
 }
 
+// leastCost enumerates the points of a model, which is the block's within some bounds.
+func leastCost(block *pricing.Block, request *pricing.Request, bounded *model.Model) float64 {
+	least := math.Inf(1)
+	for x := range testkit.Points(bounded) {
+		least = min(least, cost(block, request, x))
+	}
+	return least
+}
+
 // exhaust calls a pricer with ever lower cutoffs, and returns the least cost once that is proven.
 func exhaust(t *rapid.T, pricer pricing.Pricer, block *pricing.Block, request pricing.Request, bounded *model.Model) float64 {
 	least := math.Inf(1)
@@ -108,10 +117,8 @@ func TestAllPricersAgreeWithEnumeration(t *testing.T) {
 		}
 		for range 2 {
 			request := randomRequest(r, block)
-			bounded, want := block.Problem(&pricing.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper}), math.Inf(1)
-			for x := range testkit.Points(bounded) {
-				want = min(want, cost(block, request, x))
-			}
+			bounded := block.Problem(&pricing.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper})
+			want := leastCost(block, request, bounded)
 			for _, pricer := range pricers {
 				if got := exhaust(t, pricer, block, *request, bounded); !testkit.Near(got, want) {
 					t.Fatalf("%T: the least cost is %v, want %v", pricer, got, want)

@@ -72,10 +72,8 @@ func TestPackingAgreesWithEnumeration(t *testing.T) {
 		block, pricer := packers(t, r)
 		for range 5 {
 			request := randomRequest(r, block)
-			bounded, want := block.Problem(request), math.Inf(1)
-			for x := range testkit.Points(bounded) {
-				want = min(want, cost(block, request, x))
-			}
+			bounded := block.Problem(request)
+			want := leastCost(block, request, bounded)
 			if got := exhaust(t, pricer, block, *request, bounded); !testkit.Near(got, want) {
 				t.Fatalf("the least cost is %v, want %v", got, want)
 			}
@@ -149,11 +147,9 @@ func TestACutHoldsForEveryPointAndTouchesOne(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
 		block := bin(r)
-		request, least := randomRequest(r, block), math.Inf(1)
+		request := randomRequest(r, block)
 		request.Costs[0] *= math.Pow10(-r.IntN(10))
-		for x := range testkit.Points(block.Model) {
-			least = min(least, cost(block, request, x))
-		}
+		least := leastCost(block, request, block.Model)
 		cut, slack := block.Cut(model.Range(len(request.Costs)), request.Costs, least), math.Inf(1)
 		for x := range testkit.Points(block.Model) {
 			activity := 0.0

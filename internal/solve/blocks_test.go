@@ -116,6 +116,7 @@ func TestBranchingOnIdenticalBlocksAgreesWithEnumeration(t *testing.T) {
 			want := cheapestPacking(m, make([]float64, bins), items)
 			embedded := func(c *solve.Config) { c.Backend, c.Blocks = "simplex", testkit.FirstBlocks(bins, 1) }
 			expect(t, run(t, m, "bcp", embedded), want)
+			expect(t, run(t, m, "bcp", func(c *solve.Config) { c.Backend = "simplex" }), want)
 			result := run(t, m, "bp", embedded)
 			expect(t, result, want)
 			if result.Nodes > 1 {

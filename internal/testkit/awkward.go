@@ -47,7 +47,7 @@ func (r Random) enter(m *model.Model, j int, a float64) {
 	row := &m.Rows[r.IntN(len(m.Rows))]
 	fractional := func(value float64) bool { return value != math.Trunc(value) }
 	if !slices.ContainsFunc(append([]float64{row.Lower, row.Upper}, row.Coefficients...), fractional) && !slices.Contains(row.Variables, j) {
-		row.Variables, row.Coefficients = append(row.Variables, j), append(row.Coefficients, a)
+		addTerm(row, j, a)
 	}
 }
 
@@ -75,7 +75,7 @@ func (r Random) addThirds(m *model.Model) {
 	row := atMost(r.Whole(1, 2), nil)
 	for j, v := range m.Variables {
 		if v.Integer && !r.OneIn(4) {
-			row.Variables, row.Coefficients = append(row.Variables, j), append(row.Coefficients, r.Whole(1, 2)*third)
+			addTerm(&row, j, r.Whole(1, 2)*third)
 		}
 	}
 	if r.OneIn(3) {

@@ -2,17 +2,13 @@ package testkit
 
 import (
 	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/model"
 )
 
 func addTerm(row *model.Row, variable int, coefficient float64) {
 	row.Variables, row.Coefficients = append(row.Variables, variable), append(row.Coefficients, coefficient)
-}
-
-func addVariable(m *model.Model, v model.Variable) int {
-	m.Variables = append(m.Variables, v)
-	return len(m.Variables) - 1
 }
 
 // Assignment returns agents with a knapsack row each, and then the rows that they share. Jobs must
@@ -29,7 +25,7 @@ func (r Random) Assignment(agents, jobs int) *model.Model {
 		row := model.Row{Lower: math.Inf(-1), Upper: capacity}
 		if opened {
 			row.Upper = 0
-			addTerm(&row, addVariable(m, model.Variable{Cost: unit * r.Whole(0, 30), Upper: 1, Integer: true}), -capacity-5)
+			addTerm(&row, add(m, model.Variable{Cost: unit * r.Whole(0, 30), Upper: 1, Integer: true}), -capacity-5)
 		}
 		for i := range shared {
 			weight := r.Whole(2, 12)
@@ -37,7 +33,7 @@ func (r Random) Assignment(agents, jobs int) *model.Model {
 			if math.IsInf(shared[i].Lower, -1) {
 				cost = -unit * (weight + r.Whole(0, 6))
 			}
-			j := addVariable(m, model.Variable{Cost: cost, Upper: 1, Integer: true})
+			j := add(m, model.Variable{Cost: cost, Upper: 1, Integer: true})
 			addTerm(&row, j, weight)
 			addTerm(&shared[i], j, 1)
 		}
@@ -45,7 +41,7 @@ func (r Random) Assignment(agents, jobs int) *model.Model {
 	}
 	if r.OneIn(3) {
 		budget := model.Row{Lower: r.Whole(-8, 0), Upper: r.Whole(0, 8)}
-		addVariable(m, model.Variable{Cost: unit * r.Whole(-4, 4), Upper: 1, Integer: true})
+		add(m, model.Variable{Cost: unit * r.Whole(-4, 4), Upper: 1, Integer: true})
 		for j := range m.Variables {
 			if r.OneIn(3) || j == len(m.Variables)-1 {
 				addTerm(&budget, j, r.Whole(1, 4)*(2*r.Whole(0, 1)-1))
@@ -69,13 +65,13 @@ func (r Random) Colouring(colours, vertices int) *model.Model {
 	}
 	m, coloured := &model.Model{}, make([]model.Row, vertices)
 	for range colours {
-		used := addVariable(m, model.Variable{Cost: 1, Upper: 1, Integer: true})
+		used := add(m, model.Variable{Cost: 1, Upper: 1, Integer: true})
 		for v := range coloured {
 			coloured[v].Lower, coloured[v].Upper = 1, 1
-			addTerm(&coloured[v], addVariable(m, model.Variable{Upper: 1, Integer: true}), 1)
+			addTerm(&coloured[v], add(m, model.Variable{Upper: 1, Integer: true}), 1)
 		}
 		for _, edge := range edges {
-			m.Rows = append(m.Rows, model.Row{Lower: math.Inf(-1), Variables: []int{used, used + 1 + edge[0], used + 1 + edge[1]}, Coefficients: []float64{-1, 1, 1}})
+			m.Rows = append(m.Rows, atMost(0, []int{used, used + 1 + edge[0], used + 1 + edge[1]}, -1, 1, 1))
 		}
 	}
 	m.Rows = append(m.Rows, coloured...)
@@ -87,13 +83,13 @@ func (r Random) Colouring(colours, vertices int) *model.Model {
 func (r Random) LotSizing(products, periods int) *model.Model {
 	m, capacities := &model.Model{}, make([]model.Row, periods)
 	largestLot, late := []float64{12, 20, 1000}[r.IntN(3)], r.OneIn(2)
-	flow := func(cost float64) int { return addVariable(m, model.Variable{Cost: cost, Upper: math.Inf(1)}) }
+	flow := func(cost float64) int { return add(m, model.Variable{Cost: cost, Upper: math.Inf(1)}) }
 	for range products {
 		var next model.Row
 		for t := range periods {
 			balance, demand := next, r.Whole(0, 1)*r.Whole(0, 4)+r.Whole(0, 1)*r.Whole(0, 8)
 			balance.Lower, balance.Upper, next = demand, demand, model.Row{}
-			lot, setup := flow(r.Whole(0, 3)), addVariable(m, model.Variable{Cost: r.Whole(5, 40), Upper: 1, Integer: true})
+			lot, setup := flow(r.Whole(0, 3)), add(m, model.Variable{Cost: r.Whole(5, 40), Upper: 1, Integer: true})
 			addTerm(&balance, lot, 1)
 			if t+1 < periods {
 				stock := flow(r.Whole(1, 3))
@@ -105,7 +101,7 @@ func (r Random) LotSizing(products, periods int) *model.Model {
 				addTerm(&balance, backlog, 1)
 				addTerm(&next, backlog, -1)
 			}
-			m.Rows = append(m.Rows, balance, model.Row{Lower: math.Inf(-1), Variables: []int{lot, setup}, Coefficients: []float64{1, -largestLot}})
+			m.Rows = append(m.Rows, balance, atMost(0, []int{lot, setup}, 1, -largestLot))
 			capacities[t].Lower, capacities[t].Upper = math.Inf(-1), 7*float64(products)
 			addTerm(&capacities[t], lot, 1)
 			addTerm(&capacities[t], setup, r.Whole(1, 2))
@@ -118,10 +114,6 @@ func (r Random) LotSizing(products, periods int) *model.Model {
 }
 
 // FirstBlocks returns so many blocks of consecutive rows, from row 0 on.
-func FirstBlocks(count, rows int) (blocks [][]int) {
-	all := model.Range(count * rows)
-	for b := range count {
-		blocks = append(blocks, all[b*rows:(b+1)*rows])
-	}
-	return blocks
+func FirstBlocks(count, rows int) [][]int {
+	return slices.Collect(slices.Chunk(model.Range(count*rows), rows))
 }

@@ -77,7 +77,7 @@ func (r Random) Band(variables, rows int) *model.Model {
 		first := r.IntN(rows)
 		for i := first; i < min(first+r.Between(0, 4), rows); i++ {
 			row, weight := &m.Rows[i], r.Whole(1, 12)*unit+math.Floor(unit/1e4)*r.Whole(0, 3)
-			row.Variables, row.Coefficients = append(row.Variables, j), append(row.Coefficients, sign*weight)
+			addTerm(row, j, sign*weight)
 			row.Upper += min(sign, 0) * weight
 		}
 	}
@@ -203,8 +203,8 @@ func (r Random) Packing(bins, items, mostDemand int) *model.Model {
 		for i := range demands {
 			j := len(m.Variables)
 			m.Variables = append(m.Variables, model.Variable{Cost: -profits[i], Upper: float64(mostDemand), Integer: true})
-			row.Variables, row.Coefficients = append(row.Variables, j), append(row.Coefficients, weights[i])
-			demands[i].Variables, demands[i].Coefficients = append(demands[i].Variables, j), append(demands[i].Coefficients, 1)
+			addTerm(&row, j, weights[i])
+			addTerm(&demands[i], j, 1)
 		}
 		m.Rows = append(m.Rows, row)
 	}
