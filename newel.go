@@ -79,7 +79,8 @@ func Solve(ctx context.Context, m *model.Model, options ...Option) (*Result, err
 		if better := p.Solution != nil && (last.Solution == nil || p.Objective != last.Objective); better && s.onSolution != nil {
 			s.onSolution(slices.Clone(p.Solution), p.Objective)
 		}
-		if last = p; s.onProgress != nil {
+		last = p
+		if s.onProgress != nil {
 			s.onProgress(newProgress(&p))
 		}
 	}

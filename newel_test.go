@@ -85,7 +85,8 @@ func TestCancellingKeepsTheBestSolutionAndAValidBound(t *testing.T) {
 					cancel()
 				}
 			}))
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			t.Fatal(err)
 		}
 		if result.Status != newel.Interrupted || m.Check(result.Solution) != nil || !(result.Objective <= optimum && result.Bound >= optimum) ||
@@ -219,7 +220,8 @@ func TestPluginsKeepTheAnswer(t *testing.T) {
 			newel.WithLPSolver(coldSimplex{}),
 		} {
 			result := solve(t, m, newel.WithDetector(fixedBlocks(r.Blocks(len(m.Rows)))), extra)
-			if cuts += result.Cuts; !testkit.Near(result.Objective, want) || !testkit.Near(result.Bound, want) || result.Method != newel.BCP {
+			cuts += result.Cuts
+			if !testkit.Near(result.Objective, want) || !testkit.Near(result.Bound, want) || result.Method != newel.BCP {
 				t.Fatalf("%s by %s with %+v, want %v", result.Status, result.Method, result.Progress, want)
 			}
 		}

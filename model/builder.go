@@ -37,7 +37,8 @@ func (b *Builder) declare(kind, name string, names *map[string]bool, lower, uppe
 	if (*names)[name] {
 		b.mistake("%s %s: the name is used twice", kind, name)
 	}
-	if (*names)[name] = true; lower > upper {
+	(*names)[name] = true
+	if lower > upper {
 		b.mistake("%s %s: the lower bound %v is above the upper bound %v", kind, name, lower, upper)
 	}
 }
@@ -78,7 +79,8 @@ func (b *Builder) collect(where string, e Expr) (row Row, constant float64) {
 		}
 	})
 	for k, j := range row.Variables {
-		if b.position[j] = 0; !finite(row.Coefficients[k]) {
+		b.position[j] = 0
+		if !finite(row.Coefficients[k]) {
 			b.mistake("%s: the coefficient of %s is %v", where, b.model.VariableName(j), row.Coefficients[k])
 			return Row{}, 0
 		}
@@ -95,7 +97,8 @@ func (b *Builder) Add(name string, c Constraint) int {
 	i := len(b.model.Rows)
 	b.model.Rows = append(b.model.Rows, Row{Name: name})
 	label := b.model.RowName(i)
-	if b.declare("row", label, &b.rowSet, c.lower, c.upper); c.block < 0 {
+	b.declare("row", label, &b.rowSet, c.lower, c.upper)
+	if c.block < 0 {
 		b.mistake("row %s: the block %d is negative", label, c.block)
 	}
 	row, constant := b.collect("row "+label, c.expression)

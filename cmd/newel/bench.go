@@ -58,8 +58,11 @@ func (o *benchOutput) write(results *bench.Results) error {
 	}
 	if o.json {
 		faults = append(faults, printJSON(results))
-	} else if faults = append(faults, table.Write(os.Stdout)); len(remarks) > 0 {
-		fmt.Printf("\n%s\n", strings.Join(remarks, "\n"))
+	} else {
+		faults = append(faults, table.Write(os.Stdout))
+		if len(remarks) > 0 {
+			fmt.Printf("\n%s\n", strings.Join(remarks, "\n"))
+		}
 	}
 	return errors.Join(append(faults, results.Err())...)
 }
@@ -176,7 +179,8 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 	tasks := results.Plan(instances, c.variants(), shard, shards)
 	show := c.progress(len(tasks))
 	runner.Finished = func(run bench.Run) error {
-		if show(run); c.results == "" {
+		show(run)
+		if c.results == "" {
 			return nil
 		}
 		return results.Save(c.results)

@@ -130,7 +130,8 @@ func (f *solverFlags) register(command *cobra.Command) {
 
 // validate completes the configuration from the flags.
 func (f *solverFlags) validate(command *cobra.Command) error {
-	if f.config.Memory = int64(f.memory); f.memory == 0 {
+	f.config.Memory = int64(f.memory)
+	if f.memory == 0 {
 		if available, err := memlimit.ApplyFallback(memlimit.FromCgroup, memlimit.FromSystem)(); err == nil {
 			if machine, err := memlimit.FromSystem(); err == nil {
 				available = min(available, machine)
@@ -142,7 +143,8 @@ func (f *solverFlags) validate(command *cobra.Command) error {
 		// The collector then works harder near the limit, so that garbage does not reach it.
 		debug.SetMemoryLimit(f.config.Memory / 8 * 7)
 	}
-	if f.config.BCP.EvenSplit = f.split == "even"; f.stabilize == "off" {
+	f.config.BCP.EvenSplit = f.split == "even"
+	if f.stabilize == "off" {
 		f.config.BCP.Stabilization.Penalty = 0
 	}
 	f.config.Presolve = f.presolve == "on"

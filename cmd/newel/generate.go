@@ -30,7 +30,8 @@ func (s span) Set(text string) error {
 	low, high, _ := strings.Cut(text, "-")
 	var lowErr, highErr error
 	s.Min, lowErr = strconv.Atoi(low)
-	if s.Max, highErr = strconv.Atoi(cmp.Or(high, low)); lowErr != nil || highErr != nil {
+	s.Max, highErr = strconv.Atoi(cmp.Or(high, low))
+	if lowErr != nil || highErr != nil {
 		return errors.New("expected a range such as 10-100")
 	}
 	return nil

@@ -29,7 +29,8 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata", RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			if env.Setenv("CHECKOUT", checkout); library != nil {
+			env.Setenv("CHECKOUT", checkout)
+			if library != nil {
 				env.Setenv(highs.PathVariable, library.Path)
 			}
 			return nil

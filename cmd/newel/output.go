@@ -72,7 +72,8 @@ func (k *keeper) offer(x []float64) {
 	if x == nil || k.latest != nil && (len(x) == 0 || &x[0] == &k.latest[0]) {
 		return
 	}
-	if k.latest = x; k.waiting == nil {
+	k.latest = x
+	if k.waiting == nil {
 		return
 	}
 	select {

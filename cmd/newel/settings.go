@@ -80,7 +80,8 @@ func (d *duration) Set(text string) error {
 	if err != nil || value < 0 {
 		return errors.New("expected seconds such as 60, or a time such as 2m or 1h30m")
 	}
-	if d.value = &value; value == 0 {
+	d.value = &value
+	if value == 0 {
 		d.value = nil
 	}
 	return nil
@@ -121,7 +122,8 @@ func (c capacity) String() string {
 
 func (c capacity) Set(text string) error {
 	value, err := strconv.ParseFloat(text, 64)
-	if *c.value = &value; err != nil {
+	*c.value = &value
+	if err != nil {
 		return errors.New("expected a number")
 	}
 	return tkp.CheckCapacity(value)

@@ -81,7 +81,8 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 
 func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, result *solve.Result) error {
 	// A method without blocks still shows those that bcp would use.
-	if solved.Solution, solved.Decomposition = result.Solution, result.Decomposition; solved.Decomposition == nil {
+	solved.Solution, solved.Decomposition = result.Solution, result.Decomposition
+	if solved.Decomposition == nil {
 		if candidates, err := c.config.Decompose(ctx, detect.Analyze(ctx, solve.Normalize(solved.Input.Model))); err == nil {
 			solved.Decomposition = candidates[0].Decomposition
 		}

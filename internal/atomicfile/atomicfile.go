@@ -62,7 +62,8 @@ func create(path string) (file *os.File, target string, err error) {
 	if target, err = filepath.EvalSymlinks(path); err != nil {
 		target = path
 	} else if info, err := os.Stat(target); err == nil {
-		if mode = info.Mode().Perm(); info.IsDir() {
+		mode = info.Mode().Perm()
+		if info.IsDir() {
 			return nil, "", &fs.PathError{Op: "write", Path: path, Err: errors.New("is a directory")}
 		}
 	}

@@ -38,7 +38,8 @@ func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOpt
 		if state.Objective >= best {
 			return
 		}
-		if best, solutions = state.Objective, solutions+1; options.OnSolution != nil {
+		best, solutions = state.Objective, solutions+1
+		if options.OnSolution != nil {
 			options.OnSolution(state.Solution)
 		}
 		if solutions == options.Solutions {

@@ -112,7 +112,8 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	e.moveTo(n)
 	outer := e.tracker.Enter(tracker.SolvingLPs)
 	status, solution, err := e.relax()
-	switch e.tracker.Enter(outer); {
+	e.tracker.Enter(outer)
+	switch {
 	case err != nil || status == lp.Infeasible:
 		return nil, err
 	case status == lp.Unbounded:
@@ -127,7 +128,8 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 			p.sum, p.count = p.sum+rise, p.count+1
 		}
 	}
-	if raise(objective); e.tracker.Prunes(objective) {
+	raise(objective)
+	if e.tracker.Prunes(objective) {
 		return nil, nil
 	}
 

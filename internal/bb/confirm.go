@@ -27,7 +27,8 @@ func SolveChecked(ctx context.Context, backend lp.Backend, m *model.Model, optio
 		return claim, err
 	}
 	second := Backend{Label: backend.Name(), New: backend.NewLP}
-	if options.Start = nil; claim.Solution != nil {
+	options.Start = nil
+	if claim.Solution != nil {
 		claim.Solution = Polish(ctx, backend, m, claim.Solution)
 		options.Start = claim.Solution
 	}

@@ -29,7 +29,8 @@ func (s *separator) addConsistencyCuts() bool {
 	var uses []cuts.Use
 	for _, c := range m.pool.columns {
 		for k, pattern := range c.patterns {
-			if side := c.block.pairs[k]; c.weight > 0 {
+			side := c.block.pairs[k]
+			if c.weight > 0 {
 				uses = append(uses, cuts.Use{Cut: cuts.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
 			}
 		}

@@ -75,7 +75,8 @@ func (r *Run) Wrong() bool { return r.Verdict == Contradicts || r.Verdict == Fai
 // judge sets the verdict of a run whose solution has been verified.
 func (r *Run) judge(references map[string]sol.Reference) {
 	reference, known := references[r.Instance]
-	if r.Verdict, r.Remark, r.Reference = Unreferenced, "", report.None(); !known {
+	r.Verdict, r.Remark, r.Reference = Unreferenced, "", report.None()
+	if !known {
 		return
 	}
 	claim := report.Summary{Maximize: r.Result.Maximize, Objective: report.None(), Bound: report.None()}

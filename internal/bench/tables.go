@@ -39,7 +39,8 @@ func (r *Results) groups(size int) []string {
 	}
 	groups := make([]string, len(r.Runs))
 	for k, run := range r.Runs {
-		switch prefix, number := splitName(run.Instance); {
+		prefix, number := splitName(run.Instance)
+		switch {
 		case irregular[run.Folder]:
 			groups[k] = run.Folder
 		case size > 0:
@@ -109,7 +110,8 @@ func (r *Results) Remarks() []string {
 	runs := map[runKey]*Run{}
 	for k := range r.Runs {
 		run := &r.Runs[k]
-		if runs[run.key()] = run; run.Verdict == Improves {
+		runs[run.key()] = run
+		if run.Verdict == Improves {
 			remarks = append(remarks, fmt.Sprintf("%s by %s: %s", run.Instance, run.Method, run.Remark))
 		}
 	}

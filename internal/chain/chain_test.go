@@ -29,7 +29,8 @@ func randomProblem(r testkit.Random, rows int) (*Problem, *Objective) {
 	}
 	p, o := &Problem{}, &Objective{}
 	for t := range rows {
-		if p.Capacity = append(p.Capacity, amount(21, 50, unit)); even && t > 0 && !r.OneIn(8) {
+		p.Capacity = append(p.Capacity, amount(21, 50, unit))
+		if even && t > 0 && !r.OneIn(8) {
 			p.Capacity[t] = p.Capacity[t-1]
 		}
 	}
@@ -265,7 +266,8 @@ func TestLimitsLeaveAValidResult(t *testing.T) {
 		result := (&Solver{problem: p, counted: true}).Solve(ctx, o, Options{
 			Effort: Optimize, Cutoff: NoCutoff, Memory: 1 << r.Between(10, 18),
 			Progress: func(Result) {
-				if reports--; reports == 0 {
+				reports--
+				if reports == 0 {
 					cancel()
 				}
 			},
@@ -325,7 +327,8 @@ func TestTheSearchAgreesWithTheSubsetProgramOnALongChain(t *testing.T) {
 	want := subsets.Solve(context.Background(), o, options).Bound
 	options.Memory = 16 << 20 // so that tables are evicted
 	result := (&Solver{problem: p, counted: true}).Solve(context.Background(), o, options)
-	if sound(t, p, o, result, NoCutoff, want); result.Solutions[0].Value != want || result.Bound != want {
+	sound(t, p, o, result, NoCutoff, want)
+	if result.Solutions[0].Value != want || result.Bound != want {
 		t.Errorf("value %d and bound %d, want %d", result.Solutions[0].Value, result.Bound, want)
 	}
 }

@@ -68,7 +68,8 @@ func (r *reference) changed() {
 	relaxation := r.tables.relaxation
 	loads := make([]load, len(relaxation.rows))
 	for k := r.firstEntry(r.from); k < relaxation.decided; k++ {
-		if e := &relaxation.entries[k]; r.taken[k] {
+		e := &relaxation.entries[k]
+		if r.taken[k] {
 			for j, l := range e.loads {
 				loads[e.first+j] += l
 			}

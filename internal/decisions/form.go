@@ -34,7 +34,8 @@ type option struct {
 func (l *Layout) Restate(lower, upper []float64) (*Form, error) {
 	f := &Form{layout: l, lower: slices.Clone(lower), upper: slices.Clone(upper), decisionsOf: make([][]int, len(lower))}
 	for j := range lower {
-		if f.lower[j], f.upper[j] = max(lower[j], l.lower[j]), min(upper[j], l.upper[j]); f.lower[j] > f.upper[j] {
+		f.lower[j], f.upper[j] = max(lower[j], l.lower[j]), min(upper[j], l.upper[j])
+		if f.lower[j] > f.upper[j] {
 			return nil, ErrInfeasible
 		}
 	}
@@ -46,7 +47,8 @@ func (l *Layout) Restate(lower, upper []float64) (*Form, error) {
 			}
 			continue
 		}
-		if implicit[g.choice] = true; !f.addChoice(g) {
+		implicit[g.choice] = true
+		if !f.addChoice(g) {
 			return nil, ErrInfeasible
 		}
 	}
@@ -154,7 +156,8 @@ func (f *Form) addRow(i int, coefficients []float64) bool {
 	if lower > upper || lower == 0 && upper == total {
 		return lower <= upper
 	}
-	if lower, upper = (lower+divisor-1)/divisor, upper/divisor; lower > upper {
+	lower, upper = (lower+divisor-1)/divisor, upper/divisor
+	if lower > upper {
 		return false
 	}
 	for position, k := range decisions {

@@ -212,7 +212,8 @@ func (l *Layout) joinChoices(order []int, extents []extent, typical int) {
 	optional := make([]int, len(extents))
 	for i, e := range extents {
 		if choice, exactlyOne := l.choiceOf(i); choice && e.span() <= max(typical, 2*len(l.model.Rows[i].Variables)) {
-			if rows = append(rows, i); !exactlyOne {
+			rows = append(rows, i)
+			if !exactlyOne {
 				optional[i] = 1
 			}
 		}

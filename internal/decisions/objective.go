@@ -50,7 +50,8 @@ func (f *Form) Objective(costs []float64, sets []Patterns) *Objective {
 	}
 	// Inexact costs are rounded down, so bounds stay valid.
 	round := math.Round
-	if o.unit = matrix.Step(decided); o.unit == 0 || size/o.unit > float64(layered.MaxRange) {
+	o.unit = matrix.Step(decided)
+	if o.unit == 0 || size/o.unit > float64(layered.MaxRange) {
 		o.unit, round = math.Ldexp(2, math.Ilogb(max(size, 1e-100)))/float64(layered.MaxRange/2), math.Floor
 	}
 	whole := func(cost float64) layered.Cost { return layered.Cost(round(cost / o.unit)) }

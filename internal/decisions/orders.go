@@ -68,7 +68,8 @@ func byFirstRow(m *model.Model, columns []matrix.Column, backbone *model.Model, 
 	first, last := slices.Repeat([]int{-1}, len(columns)), make([]int, len(columns))
 	for position, i := range rows {
 		for _, j := range backbone.Rows[i].Variables {
-			if last[j] = position; first[j] < 0 {
+			last[j] = position
+			if first[j] < 0 {
 				first[j] = position
 			}
 		}

@@ -249,7 +249,8 @@ func propagate(row *model.Row, sign, limit float64, lower, upper []float64) (cha
 	for k, j := range row.Variables {
 		a, others := sign*row.Coefficients[k], finite
 		if term := matrix.Least(a, lower[j], upper[j]); !math.IsInf(term, 0) {
-			if others -= term; infinite > 0 {
+			others -= term
+			if infinite > 0 {
 				continue
 			}
 		}

@@ -112,7 +112,8 @@ func TestBinarizeKeepsSolutions(t *testing.T) {
 	b := decomposition.Consecutive(m, []int{0, 1}, 1).Binarize(m)
 	count := 0
 	for x := range testkit.Points(m) {
-		if count++; b.Model.Check(b.Lift(x)) != nil {
+		count++
+		if b.Model.Check(b.Lift(x)) != nil {
 			t.Errorf("%v is lost", x)
 		}
 	}

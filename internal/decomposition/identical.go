@@ -68,7 +68,8 @@ func canonical(m *model.Model, block *Block, columns []matrix.Column, coupling [
 		}
 		var inside, outside []float64
 		for position, i := range columns[j].Rows {
-			if a := columns[j].Coefficients[position]; coupling[i] {
+			a := columns[j].Coefficients[position]
+			if coupling[i] {
 				outside = append(outside, float64(i), a)
 			} else {
 				inside = append(inside, a)

@@ -91,7 +91,8 @@ func (o *Objective) scale(profits []float64) []chain.Profit {
 		total += math.Abs(profit)
 	}
 	round := math.Round
-	if o.unit = matrix.Step(profits); o.unit == 0 || total/o.unit > chain.MaxMagnitude/2 {
+	o.unit = matrix.Step(profits)
+	if o.unit == 0 || total/o.unit > chain.MaxMagnitude/2 {
 		o.unit, round = math.Ldexp(1, math.Ilogb(max(total, 1e-100))-51), math.Ceil
 	}
 	whole := make([]chain.Profit, len(profits))

@@ -125,7 +125,8 @@ func (f *Form) orient(m *model.Model) ([]span, error) {
 		return nil, err
 	}
 	for j := range spans {
-		if f.base[j] = f.lower[j]; spans[j].direction < 0 {
+		f.base[j] = f.lower[j]
+		if spans[j].direction < 0 {
 			f.base[j] = f.upper[j]
 		}
 		if math.IsInf(f.base[j], 0) || spans[j].direction == 0 && math.IsInf(f.upper[j], 0) {
@@ -159,7 +160,8 @@ func (f *Form) trimBases(m *model.Model, spans []span) {
 	for j, s := range spans {
 		if general(j) && needed[j] < f.upper[j]-f.lower[j] {
 			f.surpluses = append(f.surpluses, surplus{j, f.base[j]})
-			if f.base[j] = f.lower[j] + needed[j]; s.direction > 0 {
+			f.base[j] = f.lower[j] + needed[j]
+			if s.direction > 0 {
 				f.base[j] = f.upper[j] - needed[j]
 			}
 		}

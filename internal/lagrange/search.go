@@ -189,7 +189,8 @@ func (s *search) node(duals []float64) float64 {
 			break
 		}
 		below := s.cutoff
-		if s.domain.fix(j, to); s.domain.propagate() {
+		s.domain.fix(j, to)
+		if s.domain.propagate() {
 			below = s.node(slices.Clone(duals))
 		}
 		s.domain.undo(mark)

@@ -34,7 +34,8 @@ func (s *search) recalibrate(c *calibration) bool {
 		c.damping /= 2
 	}
 	c.shifts = slices.Clone(c.best)
-	if c.tries++; c.tries <= mostTries {
+	c.tries++
+	if c.tries <= mostTries {
 		for i, miss := range c.misses {
 			c.shifts[i] -= c.damping * miss
 		}

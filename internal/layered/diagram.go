@@ -101,7 +101,8 @@ func (q *inequality) diagram(mostArcs int) *diagram {
 		w := &window{max(q.lower-most[k+1], 0), q.upper, q.lower, q.upper - most[k+1]}
 		values := len(e.coefficients)
 		next.collect(activities, e.coefficients, w)
-		if mostArcs -= len(activities) * values; len(next.activities) > mostNodes || mostArcs < 0 {
+		mostArcs -= len(activities) * values
+		if len(next.activities) > mostNodes || mostArcs < 0 {
 			return nil
 		}
 		l := layer{stage: e.stage, values: values, next: slices.Repeat([]node{nowhere}, len(activities)*values)}

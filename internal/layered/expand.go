@@ -105,7 +105,8 @@ nextValue:
 				sum += arena[tails[k]+v].loss()
 			}
 			byDoll := parent.byDoll[j] + sum
-			if bound = max(bound, byDoll); bound >= cutoff {
+			bound = max(bound, byDoll)
+			if bound >= cutoff {
 				e.leastPruned = min(e.leastPruned, bound)
 				continue nextValue
 			}
@@ -114,7 +115,8 @@ nextValue:
 		for _, tail := range tails[k:] {
 			sum += arena[tail+v].loss()
 		}
-		if bound = max(bound, parent.loss+sum); bound >= cutoff {
+		bound = max(bound, parent.loss+sum)
+		if bound >= cutoff {
 			e.leastPruned = min(e.leastPruned, bound)
 			continue
 		}

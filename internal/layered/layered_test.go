@@ -67,7 +67,8 @@ func randomChain(r testkit.Random, stages int) (*Problem, *Objective) {
 		}
 	}
 	for range r.IntN(3) {
-		if first := r.IntN(stages); r.OneIn(2) {
+		first := r.IntN(stages)
+		if r.OneIn(2) {
 			addRow(some(0, stages), 2, true)
 		} else {
 			addRow(slices.Compact([]int{first, r.Between(first, stages-1)}), 1, r.OneIn(2))
@@ -118,7 +119,8 @@ func plainOptimum(p *Problem, o *Objective) Cost {
 				for _, term := range d.Terms {
 					a := &child.activities[term.Row]
 					*a += term.Coefficients[v]
-					if holds = holds && *a <= p.Rows[term.Row].Upper; last[term.Row] == k {
+					holds = holds && *a <= p.Rows[term.Row].Upper
+					if last[term.Row] == k {
 						holds, *a = holds && *a >= p.Rows[term.Row].Lower, 0
 					}
 				}
@@ -174,7 +176,8 @@ func TestSearchAgreesWithAPlainDynamicProgram(t *testing.T) {
 			options.Progress(result)
 			best := options.Cutoff
 			for _, s := range result.Solutions {
-				if best = min(best, s.Cost); !holds(p, s.Values) || s.Cost != o.Cost(s.Values) || s.Cost >= options.Cutoff {
+				best = min(best, s.Cost)
+				if !holds(p, s.Values) || s.Cost != o.Cost(s.Values) || s.Cost >= options.Cutoff {
 					t.Fatalf("a wrong solution: %v", s)
 				}
 			}

@@ -22,7 +22,8 @@ type merger struct {
 func (s *search) newMerger(p *pass, checkpoint int) *merger {
 	m := &merger{search: s, pass: p, checkpoint: checkpoint, number: int32(len(s.passBounds) - 1), words: s.words(p), cutoff: p.cutoff, crowded: p.width + p.width/2}
 	// Before it joins the others a doll lacks rows that are open, and what a beam proves is not worth keeping.
-	switch own := &s.memos[checkpoint]; {
+	own := &s.memos[checkpoint]
+	switch {
 	case checkpoint < s.network.joining[p.doll]:
 	case p.beam || p.dense || s.memoBytes > s.memoLimit():
 		m.known = own
@@ -58,7 +59,8 @@ func (m *merger) mergeAll(candidates *pool) {
 func (m *merger) merge(candidate *state, key []uint64) {
 	s, p := m.search, m.pass
 	if m.checkpoint >= s.reference.from && (m.checkpoint == s.network.end() || !p.dense && slices.Equal(key, s.reference.key(m.checkpoint))) {
-		if m.complete(candidate); m.checkpoint == s.network.end() {
+		m.complete(candidate)
+		if m.checkpoint == s.network.end() {
 			return
 		}
 	}
@@ -75,7 +77,8 @@ func (m *merger) merge(candidate *state, key []uint64) {
 		}
 	} else {
 		r.future, r.pass, r.state = m.future(r), m.number, -1
-		if sparse := key[:s.network.sparseWords]; m.known != nil {
+		sparse := key[:s.network.sparseWords]
+		if m.known != nil {
 			if p.dense {
 				hash = hashOf(sparse)
 			}
@@ -107,7 +110,8 @@ func (m *merger) complete(candidate *state) {
 		return
 	}
 	p.found = slices.Insert(p.found, at, completion{total, m.checkpoint, mark{candidate.origin, candidate.choice}})
-	if p.found = p.found[:min(len(p.found), p.wanted)]; len(p.found) == p.wanted {
+	p.found = p.found[:min(len(p.found), p.wanted)]
+	if len(p.found) == p.wanted {
 		worst := p.found[p.wanted-1].loss
 		if s.isWhole(p) {
 			worst = s.scale.cutoff(s.scale.cost(worst))

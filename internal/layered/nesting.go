@@ -51,14 +51,16 @@ func (s *search) nest(n *nesting, budget work.Units) {
 	for limit := n.spent + budget; n.current != nil && n.spent < limit && !s.done() && !s.exhausted; {
 		a, before := n.current, n.current.spent
 		s.climb(a, limit-n.spent)
-		if n.spent += a.spent - before; !a.solved {
+		n.spent += a.spent - before
+		if !a.solved {
 			return
 		}
 		pace := float64(a.spent) / float64(s.dolls.at(0).checkpoint-a.doll)
 		n.spacer.learn(pace)
 		n.pace += (pace - n.pace) / min(float64(n.exact), paceMemory)
 		n.rate = s.push(a, n.rate)
-		if n.exact, n.current = len(s.dolls), nil; a.doll > 0 {
+		n.exact, n.current = len(s.dolls), nil
+		if a.doll > 0 {
 			n.current = s.newAscent(n.spacer.next(), n.rate)
 		}
 	}

@@ -66,7 +66,8 @@ func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 		}
 		d.row = i
 		set.diagrams = append(set.diagrams, d)
-		if work.Spend(ctx, arcWork*work.Units(d.arcs())); ctx.Err() != nil {
+		work.Spend(ctx, arcWork*work.Units(d.arcs()))
+		if ctx.Err() != nil {
 			break
 		}
 	}
@@ -179,7 +180,8 @@ func newNetwork(p *Problem, rows *rowSet, objective *Objective) *network {
 		}
 	}
 	for k, decision := range p.Decisions {
-		if n.stages[k].values = decision.Values; !covered[k] {
+		n.stages[k].values = decision.Values
+		if !covered[k] {
 			diagrams = append(diagrams, freeDiagram(k, decision.Values))
 		}
 	}
@@ -237,7 +239,8 @@ func (n *network) placeFields() {
 		sparse = append(sparse, tenant{c.diagram.first(), c.diagram.last(), bits.Len(uint(widest - 1)), &c.field})
 	}
 	for _, c := range n.counters {
-		if t := (tenant{c.first, c.last, bits.Len64(uint64(c.upper)), &c.field}); c.dense {
+		t := (tenant{c.first, c.last, bits.Len64(uint64(c.upper)), &c.field})
+		if c.dense {
 			dense = append(dense, t)
 		} else {
 			sparse = append(sparse, t)
@@ -267,7 +270,8 @@ func place(tenants []tenant, firstWord int) int {
 			if used[f.word]&(f.mask<<f.shift) == 0 {
 				break
 			}
-			if f.shift++; int(f.shift)+t.bits > 64 || used[f.word] == 1<<64-1 {
+			f.shift++
+			if int(f.shift)+t.bits > 64 || used[f.word] == 1<<64-1 {
 				f.word, f.shift = f.word+1, 0
 			}
 		}

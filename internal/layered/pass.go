@@ -52,7 +52,8 @@ func (s *search) run(p *pass) {
 	n := s.network
 	s.passBounds = append(s.passBounds, 0)
 	at, exact := slices.BinarySearch(n.checkpoints, n.opening[p.doll])
-	if p.first = at; !exact {
+	p.first = at
+	if !exact {
 		p.first--
 	}
 	p.bound = infinite
@@ -122,7 +123,8 @@ func (s *search) moves(p *pass, c int, ahead dollStack) []move {
 				m.counts = append(m.counts, count)
 			}
 		}
-		if m.steps = s.stepStore[first:]; len(m.steps) > 0 {
+		m.steps = s.stepStore[first:]
+		if len(m.steps) > 0 {
 			s.moveStore = append(s.moveStore, m)
 		}
 	}

@@ -77,7 +77,8 @@ func rowPositions(p *Problem) []int {
 	last := make([]int, len(p.Rows))
 	for k, decision := range p.Decisions {
 		for _, term := range decision.Terms {
-			if last[term.Row] = k; p.Rows[term.Row].Dense {
+			last[term.Row] = k
+			if p.Rows[term.Row].Dense {
 				last[term.Row] = len(p.Decisions)
 			}
 		}

@@ -78,7 +78,8 @@ func (n *network) priceDenseRows(prices []float64, fraction uint) {
 	for _, c := range n.counters {
 		price, total := prices[c.row], float64(totals[c])
 		idle := price > 0 && c.upper == totals[c] || price < 0 && c.lower == 0 || math.Abs(price)*total < negligible*typical
-		if c.price = 0; c.dense && !idle {
+		c.price = 0
+		if c.dense && !idle {
 			// All prices together must stay within the range of the costs.
 			limit := (1 << costBits) / (total * float64(len(n.counters)))
 			c.price = loss(min(max(math.Ldexp(price, int(fraction)), -limit), limit))
@@ -112,7 +113,8 @@ func (n *network) shareByPrices(prices []float64, fraction uint) {
 		for v := range s.values {
 			reduced = append(reduced, math.Ldexp(float64(n.pricedCost(k, v, fraction)), -int(fraction)))
 			for _, l := range s.links {
-				if l.shares[v] = 0; l.chain.diagram.row >= 0 {
+				l.shares[v] = 0
+				if l.chain.diagram.row >= 0 {
 					l.shares[v] = -prices[l.chain.diagram.row] * float64(coefficients[l.chain.diagram.row][v])
 				}
 				reduced[v] -= l.shares[v]
@@ -169,7 +171,8 @@ func (n *network) computeLosses(fraction uint) (s scale, feasible bool) {
 				if position < len(stage.links)-1 {
 					share = loss(min(max(math.Ldexp(l.shares[v], int(fraction)), -largestShare), largestShare))
 				}
-				if left -= share; !possible {
+				left -= share
+				if !possible {
 					share = ruledOut
 				}
 				store[position*stage.values+v] = share

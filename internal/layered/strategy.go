@@ -79,7 +79,8 @@ func (st *strategy) round() (restarted bool) {
 
 	// 2. Better shares, if the end is far, and else rough dolls.
 	if sweeps := st.sweepsDue(remaining); sweeps > 0 {
-		if st.sweeps = sweeps; s.improveShares(sweeps) {
+		st.sweeps = sweeps
+		if s.improveShares(sweeps) {
 			return true
 		}
 		st.sweeps = mostSweeps

@@ -86,7 +86,8 @@ func certify(t rapid.TB, program lp.LP, m *model.Model, algorithm lp.Algorithm) 
 // change makes one random change to both the program and the model.
 func change(r testkit.Random, program lp.LP, m *model.Model) {
 	j := r.IntN(len(m.Variables))
-	switch v := &m.Variables[j]; r.IntN(5) {
+	v := &m.Variables[j]
+	switch r.IntN(5) {
 	case 0:
 		v.Lower = r.Whole(-2, 1)
 		v.Upper = v.Lower + r.Whole(0, 3)
@@ -137,7 +138,8 @@ func TestEveryOutcomeHasACertificateThroughChanges(t *testing.T) {
 			defer program.Close()
 			for range 8 {
 				status := certify(t, program, m, lp.Algorithm(r.IntN(2)))
-				if seen[status] = true; status == lp.Optimal && r.OneIn(3) {
+				seen[status] = true
+				if status == lp.Optimal && r.OneIn(3) {
 					program.SetBasis(program.Basis())
 				}
 				change(r, program, m)
@@ -174,7 +176,8 @@ func TestBealesExampleDoesNotCycle(t *testing.T) {
 		}
 		program := lp.Relaxation(backend, m)
 		defer program.Close()
-		if certify(t, program, m, lp.Primal); !testkit.Near(program.Solution().Objective, -0.05) {
+		certify(t, program, m, lp.Primal)
+		if !testkit.Near(program.Solution().Objective, -0.05) {
 			t.Errorf("the optimum is %v, want -0.05", program.Solution().Objective)
 		}
 	})

@@ -65,7 +65,8 @@ func HasInteger(m *model.Model) bool {
 func Rounded(m *model.Model, x []float64) []float64 {
 	rounded := make([]float64, len(m.Variables))
 	for j, v := range m.Variables {
-		if rounded[j] = x[j]; v.Integer {
+		rounded[j] = x[j]
+		if v.Integer {
 			rounded[j] = math.Round(x[j]) + 0 // turns −0 into 0
 		}
 	}
@@ -176,7 +177,8 @@ func DecimalScale(values []float64) float64 {
 	for _, value := range values {
 		largest = max(largest, math.Abs(value))
 		for scaled := value * scale; math.Abs(scaled-math.Round(scaled)) > ulps*min(math.Abs(scaled), largestScaled); scaled = value * scale {
-			if scale *= 10; scale > 1e9 {
+			scale *= 10
+			if scale > 1e9 {
 				return 0
 			}
 		}

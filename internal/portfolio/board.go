@@ -122,7 +122,8 @@ func (b *board) enough() bool {
 func (b *board) close() {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if b.closed = true; b.stale {
+	b.closed = true
+	if b.stale {
 		b.report()
 	}
 }

@@ -67,7 +67,8 @@ func (s *schedule) begin(t *turn, threads int) bool {
 	if t.value < r.tracker.State().Objective {
 		r.tracker.Offer(t.solution)
 	}
-	if r.tracker.Resume(); !r.meter.Grant(t.grant, threads) {
+	r.tracker.Resume()
+	if !r.meter.Grant(t.grant, threads) {
 		return false
 	}
 	if fresh {

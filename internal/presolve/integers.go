@@ -75,7 +75,8 @@ func implyByEquations(m *model.Model, columns []matrix.Column) (changed bool) {
 		}
 		m.Variables[j].Integer, changed = true, true
 		for _, i := range columns[j].Rows {
-			if left[i]--; left[i] == 1 {
+			left[i]--
+			if left[i] == 1 {
 				queue = append(queue, i)
 			}
 		}
@@ -115,7 +116,8 @@ func implyByNetworks(m *model.Model, columns []matrix.Column) (changed bool) {
 	for i := range m.Rows {
 		row := &m.Rows[i]
 		positions, unimodular := continuousTerms(m, row)
-		if entries[i] = len(positions); len(positions) == 0 {
+		entries[i] = len(positions)
+		if len(positions) == 0 {
 			continue
 		}
 		first := row.Variables[positions[0]]

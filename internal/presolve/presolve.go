@@ -74,11 +74,13 @@ func Reduce(ctx context.Context, m *model.Model) (*Reduction, error) {
 			break
 		}
 		// 2. What the objective implies.
-		if p.boundByDominance(); len(p.queue) > 0 {
+		p.boundByDominance()
+		if len(p.queue) > 0 {
 			continue
 		}
 		// 3. Rows that say the same.
-		if p.mergeDuplicates(); len(p.queue) == 0 {
+		p.mergeDuplicates()
+		if len(p.queue) == 0 {
 			break
 		}
 	}

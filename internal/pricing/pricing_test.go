@@ -24,7 +24,8 @@ func randomRequest(r testkit.Random, block *pricing.Block) *pricing.Request {
 	request := &pricing.Request{Cutoff: 1e4, Columns: r.Between(1, 3), Effort: 6, Patterns: make([][]pricing.Pattern, len(block.Neighbours))}
 	request.Lower, request.Upper = matrix.Bounds(block.Model)
 	for j := range request.Lower {
-		if request.Costs = append(request.Costs, 10*r.NormFloat64()-4); r.OneIn(10) {
+		request.Costs = append(request.Costs, 10*r.NormFloat64()-4)
+		if r.OneIn(10) {
 			request.Lower[j] = r.Whole(int(request.Lower[j]), int(request.Upper[j]))
 			request.Upper[j] = request.Lower[j]
 		}
@@ -86,7 +87,8 @@ func exhaust(t *rapid.T, pricer pricing.Pricer, block *pricing.Block, request pr
 			}
 			least = min(least, cost(block, &request, x))
 		}
-		if request.Cutoff = least - 1e-6; result.Bound > least+1e-6 {
+		request.Cutoff = least - 1e-6
+		if result.Bound > least+1e-6 {
 			t.Fatalf("%T: the bound %v is above a point's cost %v", pricer, result.Bound, least)
 		}
 	}

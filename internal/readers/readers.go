@@ -117,7 +117,8 @@ func ReadModel(ctx context.Context, path string, options Options) (*Input, error
 		if format == "" {
 			format = recognize(lines.Head)
 		}
-		switch in = (&Input{}); format {
+		in = (&Input{})
+		switch format {
 		case MPS:
 			in.Model, err = mps.Read(lines)
 		case LP:

@@ -306,7 +306,8 @@ func TestRandomModelsWithAwkwardNamesSurviveBothFormats(t *testing.T) {
 			m.Variables[j].Name = names[r.IntN(len(names))]
 		}
 		for i := range m.Rows {
-			if m.Rows[i].Name = names[r.IntN(len(names))]; r.OneIn(10) {
+			m.Rows[i].Name = names[r.IntN(len(names))]
+			if r.OneIn(10) {
 				m.Rows[i].Lower, m.Rows[i].Upper = math.Inf(-1), math.Inf(1)
 			}
 		}

@@ -83,7 +83,8 @@ func (b *boxes) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	var path vg.Path
 	for _, r := range b.list {
-		if r.right = min(r.right, p.X.Max); r.left > r.right {
+		r.right = min(r.right, p.X.Max)
+		if r.left > r.right {
 			continue
 		}
 		left, bottom := x(r.left), min(y(r.bottom), y(r.top))

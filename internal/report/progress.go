@@ -73,7 +73,8 @@ func (t *ProgressTable) Close() {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.closed = true
-	if t.timer.Stop(); t.pending {
+	t.timer.Stop()
+	if t.pending {
 		t.print()
 	}
 }

@@ -26,7 +26,8 @@ func (t Table) Write(out io.Writer) error {
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for k, cell := range row {
-			if padding := strings.Repeat(" ", widths[k]-utf8.RuneCountInString(cell)); k < t.Labels {
+			padding := strings.Repeat(" ", widths[k]-utf8.RuneCountInString(cell))
+			if k < t.Labels {
 				cells[k] = cell + padding
 			} else {
 				cells[k] = padding + cell

@@ -20,7 +20,8 @@ func TestVectorKernels(t *testing.T) {
 		}
 		want := slices.Clone(b)
 		AddScaled(b, a[:n], 0.5)
-		if addScaledPortable(want, a[:n], 0.5); !slices.Equal(b, want) {
+		addScaledPortable(want, a[:n], 0.5)
+		if !slices.Equal(b, want) {
 			t.Errorf("length %d: sum %v, want %v", n, b, want)
 		}
 	}
@@ -48,7 +49,8 @@ func TestSolveSatisfiesTheEquations(t *testing.T) {
 			right[rows[k]] += 2 * a[k] * product
 		}
 	}
-	if m.Solve(right); !slices.EqualFunc(right, want, testkit.Near) {
+	m.Solve(right)
+	if !slices.EqualFunc(right, want, testkit.Near) {
 		t.Errorf("got %v, want %v", right, want)
 	}
 }

@@ -172,7 +172,8 @@ func (a *attempt) jobs(ctx context.Context, presolved bool, given *decomposition
 		j.oneOfMany, j.wasBand = len(a.parts) > 1, wasBand
 		jobs = append(jobs, j)
 	}
-	if jobs[0].given = given; given != nil && presolved {
+	jobs[0].given = given
+	if given != nil && presolved {
 		jobs[0].given = a.reducedBlocks(given)
 	}
 	return jobs
@@ -198,7 +199,8 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 	var leads []string
 	for k, j := range jobs {
 		p := &parts[k]
-		if p.Model = j.integral; start != nil {
+		p.Model = j.integral
+		if start != nil {
 			p.Start = matrix.Admit(j.model, a.parts[k].Project(start))
 		}
 		if a.Method != "auto" {
@@ -214,7 +216,8 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 			a.note("auto picks %s: %s", p.Lead, reason)
 			return parts, nil
 		}
-		if led[p.Lead]++; led[p.Lead] == 1 {
+		led[p.Lead]++
+		if led[p.Lead] == 1 {
 			leads = append(leads, p.Lead)
 		}
 	}
@@ -262,7 +265,8 @@ func (a *attempt) join(standing portfolio.Standing) {
 		}
 	}
 	x := matrix.Admit(a.model, a.reduction.Restore(reduced))
-	if a.joined, a.carries = standing.Solutions, x != nil; x == nil {
+	a.joined, a.carries = standing.Solutions, x != nil
+	if x == nil {
 		return
 	}
 	// The last word is that of the merged turns, which is the same in every run, even if a tie came before.

@@ -32,7 +32,8 @@ func TestTKPBenchmark(t *testing.T) {
 		m, reference := load(t, testkit.Data(t, "tkp/"+name)[0])
 		expect(t, run(t, m, "chain", nil), reference.Value)
 		result := run(t, m, "bcp", nil)
-		if expect(t, result, reference.Value); result.Nodes != 1 || result.Blocks < 8 {
+		expect(t, result, reference.Value)
+		if result.Nodes != 1 || result.Blocks < 8 {
 			t.Errorf("%s: %d nodes and %d blocks", name, result.Nodes, result.Blocks)
 		}
 	}
@@ -46,7 +47,8 @@ func TestShuffledTKPsAreFoundToBeChains(t *testing.T) {
 	for _, name := range []string{"U55", "I45"} {
 		m, reference := load(t, testkit.Data(t, "tkp/"+name)[0])
 		result := run(t, testkit.Seeded(1).Shuffled(m), "auto", nil)
-		if expect(t, result, reference.Value); result.Method != "chain" {
+		expect(t, result, reference.Value)
+		if result.Method != "chain" {
 			t.Errorf("%s was solved by %s", name, result.Method)
 		}
 	}
@@ -75,7 +77,8 @@ func TestLinearProgramsOnBothBackEnds(t *testing.T) {
 	for _, path := range testkit.Data(t, "lp/*.gz") {
 		m, reference := load(t, path)
 		for _, way := range [][2]string{{"auto", "auto"}, {"auto", "simplex"}, {"bb", "auto"}} {
-			switch result := run(t, m, way[0], func(c *solve.Config) { c.Backend = way[1] }); reference.Kind {
+			result := run(t, m, way[0], func(c *solve.Config) { c.Backend = way[1] })
+			switch reference.Kind {
 			case sol.Infeasible:
 				expect(t, result, math.NaN())
 			case sol.Unbounded:

@@ -102,7 +102,8 @@ func TestAwkwardNumbersAgreeWithExactEnumeration(t *testing.T) {
 		config.Threads = r.Between(1, 2)
 		blocks := r.Blocks(len(m.Rows))
 		for _, config.Method = range all {
-			if config.Blocks = nil; config.Method == "bcp" || config.Method == "bp" {
+			config.Blocks = nil
+			if config.Method == "bcp" || config.Method == "bp" {
 				config.Blocks = blocks
 			}
 			for _, config.Presolve = range []bool{true, false} {

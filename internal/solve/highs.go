@@ -50,7 +50,8 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 		return err
 	}
 	t.Count(func(s *tracker.Stats) {
-		if s.Nodes = result.Nodes; result.Status == lp.Optimal && result.Nodes <= 1 {
+		s.Nodes = result.Nodes
+		if result.Status == lp.Optimal && result.Nodes <= 1 {
 			s.RootBound = result.Bound
 		}
 	})
@@ -75,7 +76,8 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 		t.Raise(math.Inf(1))
 		return nil
 	}
-	if t.Raise(result.Bound); j.NodeLimit > 0 && result.Nodes >= j.NodeLimit {
+	t.Raise(result.Bound)
+	if j.NodeLimit > 0 && result.Nodes >= j.NodeLimit {
 		return tracker.ErrNodeLimit
 	}
 	<-ctx.Done()
@@ -106,7 +108,8 @@ func (j *job) highsOptions(t *tracker.Tracker) lp.MIPOptions {
 	}
 	options.OnBound = func(bound float64, count int) {
 		if trusted && !math.IsInf(bound, 0) {
-			if t.Raise(bound); count == 0 && bound > root {
+			t.Raise(bound)
+			if count == 0 && bound > root {
 				root = bound
 				t.Count(func(s *tracker.Stats) { s.RootBound = bound })
 			}

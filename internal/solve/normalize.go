@@ -17,13 +17,15 @@ func Normalize(m *model.Model) *model.Model {
 	for j := range n.Variables {
 		v := &n.Variables[j]
 		v.Cost = signOf(m)*v.Cost + 0
-		if v.Lower, v.Upper = widen(v.Lower, v.Upper); v.Integer {
+		v.Lower, v.Upper = widen(v.Lower, v.Upper)
+		if v.Integer {
 			v.Lower, v.Upper = math.Ceil(v.Lower-tolerance.Integrality)+0, math.Floor(v.Upper+tolerance.Integrality)
 		}
 	}
 	for i := range n.Rows {
 		row := &n.Rows[i]
-		if row.Lower, row.Upper = widen(row.Lower, row.Upper); !slices.Contains(row.Coefficients, 0) {
+		row.Lower, row.Upper = widen(row.Lower, row.Upper)
+		if !slices.Contains(row.Coefficients, 0) {
 			continue
 		}
 		row.Variables, row.Coefficients = nil, nil
@@ -79,7 +81,8 @@ func admitTolerated(row *model.Row) {
 	}
 	lower, upper := -moved(-row.Lower), moved(row.Upper)
 	changed := lower != row.Lower || upper != row.Upper
-	if row.Lower, row.Upper = lower, upper; !changed || step >= coarseStep {
+	row.Lower, row.Upper = lower, upper
+	if !changed || step >= coarseStep {
 		return
 	}
 	row.Lower, row.Upper, row.Coefficients = magnification*lower, magnification*upper, slices.Clone(row.Coefficients)

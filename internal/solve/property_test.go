@@ -21,7 +21,8 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 func run(t rapid.TB, m *model.Model, method string, change func(*solve.Config)) *solve.Result {
 	t.Helper()
 	config := solve.DefaultConfig()
-	if config.Method = method; change != nil {
+	config.Method = method
+	if change != nil {
 		change(&config)
 	}
 	// Every bound on the way is checked too, against the end.
@@ -88,7 +89,8 @@ func TestEveryMethodAgreesWithEnumerationOnTKP(t *testing.T) {
 					vary(r, c)
 					c.Pricer, c.BlockSize = pricer, r.Between(0, 4)
 				})
-				if expect(t, result, optimum); method == "bcp" && result.Nodes > 1 {
+				expect(t, result, optimum)
+				if method == "bcp" && result.Nodes > 1 {
 					t.Fatalf("a chain took %d nodes", result.Nodes)
 				}
 			}
@@ -105,7 +107,8 @@ func TestLongerChainsTakeOneNode(t *testing.T) {
 			vary(r, c)
 			c.BlockSize, c.NodeLimit = r.Between(1, 3), r.IntN(2)
 		})
-		if expect(t, result, run(t, m, "chain", nil).Objective); result.Nodes != 1 {
+		expect(t, result, run(t, m, "chain", nil).Objective)
+		if result.Nodes != 1 {
 			t.Fatalf("a chain took %d nodes", result.Nodes)
 		}
 		cuts += result.Cuts
@@ -156,7 +159,8 @@ func TestRandomDecompositionsAgreeWithEnumeration(t *testing.T) {
 		for _, method := range []string{"bcp", "bp", "bcp", "blockcuts"} {
 			expect(t, run(t, m, method, func(c *solve.Config) {
 				vary(r, c)
-				if c.Pricer = []string{"auto", "mip", "dd"}[r.IntN(3)]; r.OneIn(4) {
+				c.Pricer = []string{"auto", "mip", "dd"}[r.IntN(3)]
+				if r.OneIn(4) {
 					c.BlockCount = r.IntN(4)
 				} else {
 					c.Blocks = r.Blocks(len(m.Rows))
@@ -184,7 +188,8 @@ func TestContinuousAndUnboundedVariablesAgreeWithHiGHS(t *testing.T) {
 				continue
 			}
 			// HiGHS's solutions use up its feasibility tolerance.
-			if seen[got.Status]++; got.Status != want.Status || math.Abs(got.Objective-want.Objective) > 1e-3 {
+			seen[got.Status]++
+			if got.Status != want.Status || math.Abs(got.Objective-want.Objective) > 1e-3 {
 				t.Fatalf("%s: %s with %v, but HiGHS: %s with %v", method, got.Status, got.Objective, want.Status, want.Objective)
 			}
 		}
@@ -219,7 +224,8 @@ func TestCostsWithManyDecimalsTakeOneNode(t *testing.T) {
 		m.Variables[j].Cost = (m.Variables[j].Cost*1e8 + r.Whole(0, 1e8)) / 1e8
 	}
 	result := run(t, m, "bcp", func(c *solve.Config) { c.BlockSize, c.NodeLimit = 2, 5 })
-	if expect(t, result, run(t, m, "chain", nil).Objective); result.Nodes != 1 {
+	expect(t, result, run(t, m, "chain", nil).Objective)
+	if result.Nodes != 1 {
 		t.Errorf("a chain took %d nodes", result.Nodes)
 	}
 }
@@ -239,7 +245,8 @@ func TestHugeNumbersGiveTheOptimumOrAnError(t *testing.T) {
 		optimum := testkit.Optimum(m)
 		for _, method := range all {
 			config := solve.DefaultConfig()
-			if config.Method = method; method == "bcp" || method == "bp" {
+			config.Method = method
+			if method == "bcp" || method == "bp" {
 				config.BlockSize = r.Between(1, 3)
 			}
 			result, err := solve.Solve(context.Background(), m, config)

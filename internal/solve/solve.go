@@ -122,7 +122,8 @@ func (s *call) decide(ctx context.Context, m *model.Model, known answer) (err er
 	}
 	// Bounds on other parts, or from an engine that missed the ray, say nothing now.
 	known.Bound, known.boundEngine, known.proven = math.Inf(-1), "", false
-	if s.publish(known); known.Solution != nil {
+	s.publish(known)
+	if known.Solution != nil {
 		return err
 	}
 	witness := noAnswer()

@@ -45,9 +45,13 @@ func (s *solver) build(coarse *graph) *graph {
 	for stage := 0; stage*eventsPerArc < len(s.events) && s.ctx.Err() == nil; stage++ {
 		events := s.stageEvents(stage)
 		for _, e := range events {
-			if tracked = tracked.without(s.items[e.item].slot); !e.enters {
+			tracked = tracked.without(s.items[e.item].slot)
+			if !e.enters {
 				active = slices.DeleteFunc(active, func(i int) bool { return i == e.item })
-			} else if active = append(active, e.item); s.tracked[e.item] {
+				continue
+			}
+			active = append(active, e.item)
+			if s.tracked[e.item] {
 				tracked = tracked.with(s.items[e.item].slot)
 			}
 		}
@@ -128,7 +132,8 @@ func (s *solver) keepPlausible(nodes []knowledge, arcs []arc, active []int) ([]k
 	renamed, kept := make([]int32, len(nodes)), 0
 	sums := map[[2]set]*big.Int{}
 	for n, k := range nodes {
-		if renamed[n] = -1; s.plausible(&k, active, sums) {
+		renamed[n] = -1
+		if s.plausible(&k, active, sums) {
 			nodes[kept], renamed[n] = k, int32(kept)
 			kept++
 		}
@@ -159,7 +164,8 @@ func (s *solver) plausible(k *knowledge, active []int, sums map[[2]set]*big.Int)
 	}
 	var lightest, heaviest int64
 	for n := range most {
-		if heaviest += doubtful[len(doubtful)-1-n]; n < fewest {
+		heaviest += doubtful[len(doubtful)-1-n]
+		if n < fewest {
 			lightest += doubtful[n]
 		}
 	}

@@ -114,14 +114,18 @@ func (s *solver) volume(g *graph, centre []float64) (multipliers, violations []f
 		}
 		if length < best {
 			best, centre, failures = length, slices.Clone(trial), 0
-			if s.raise(best); agreement >= 0 {
+			s.raise(best)
+			if agreement >= 0 {
 				factor = min(1.1*factor, 2)
 			}
 			for i, v := range violation {
 				violations[i] = memory*violations[i] + (1-memory)*math.Abs(v)
 			}
-		} else if failures++; failures%patience == 0 {
-			factor /= 2
+		} else {
+			failures++
+			if failures%patience == 0 {
+				factor /= 2
+			}
 		}
 		if iteration%filterEvery == 0 {
 			s.filter(g, &l)

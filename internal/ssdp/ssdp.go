@@ -61,7 +61,8 @@ func newSolver(p *chain.Problem) (*solver, error) {
 	}
 	byRow := make([][2][]event, len(p.Capacity))
 	for i, it := range p.Items {
-		if s.items[i].weight = it.Weights[0]; slices.Min(it.Weights) != slices.Max(it.Weights) {
+		s.items[i].weight = it.Weights[0]
+		if slices.Min(it.Weights) != slices.Max(it.Weights) {
 			return nil, errors.New("a variable has different weights in different rows")
 		}
 		last := it.First + len(it.Weights) - 1
@@ -73,9 +74,11 @@ func newSolver(p *chain.Problem) (*solver, error) {
 			it := &s.items[e.item]
 			if !e.enters {
 				it.exit, used = len(s.events), used.without(it.slot)
-			} else if it.enter, it.slot = len(s.events), used.firstAbsent(); it.slot == setSize {
-				return nil, fmt.Errorf("more than %d items are active at once", setSize)
 			} else {
+				it.enter, it.slot = len(s.events), used.firstAbsent()
+				if it.slot == setSize {
+					return nil, fmt.Errorf("more than %d items are active at once", setSize)
+				}
 				used = used.with(it.slot)
 			}
 			s.events = append(s.events, e)

@@ -17,7 +17,8 @@ func (s *solver) sublimate(g *graph, violations []float64) {
 	var candidates []int
 	growth, largest := make([]float64, len(s.items)), 1.0
 	for _, e := range s.events {
-		if it := &s.items[e.item]; !e.enters && violations[e.item] > 0 {
+		it := &s.items[e.item]
+		if !e.enters && violations[e.item] > 0 {
 			growth[e.item] = nodesBefore[it.exit/eventsPerArc+1] - nodesBefore[it.enter/eventsPerArc+1]
 			candidates, largest = append(candidates, e.item), max(largest, growth[e.item])
 		}
@@ -48,7 +49,8 @@ func (s *solver) heaviestStableSet(items []int, weight func(item int) float64) (
 		best[k+1] = max(best[k], best[before[k]]+weight(i))
 	}
 	for k := len(items); k > 0; {
-		if k--; best[k+1] > best[k] {
+		k--
+		if best[k+1] > best[k] {
 			chosen, k = append(chosen, items[k]), before[k]
 		}
 	}

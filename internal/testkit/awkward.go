@@ -115,7 +115,8 @@ func (r Random) hideBounds(m *model.Model) {
 		}
 		m.Rows = append(m.Rows, row)
 		huge := []float64{math.Inf(1), math.MaxInt32, 1e9, 1e12, 1e15, 1e18}[r.IntN(6)]
-		if m.Variables[j].Upper = huge; r.OneIn(2) {
+		m.Variables[j].Upper = huge
+		if r.OneIn(2) {
 			m.Variables[j].Lower = -huge
 		}
 	}

@@ -87,7 +87,8 @@ func (r Random) Band(variables, rows int) *model.Model {
 
 func (r Random) negateSome(m *model.Model) {
 	for i := range m.Rows {
-		if row := &m.Rows[i]; r.OneIn(3) {
+		row := &m.Rows[i]
+		if r.OneIn(3) {
 			row.Lower, row.Upper = -row.Upper, -row.Lower
 			for k := range row.Coefficients {
 				row.Coefficients[k] *= -1
@@ -137,7 +138,8 @@ func (r Random) MIP(variables, rows int) *model.Model {
 func (r Random) Loosen(m *model.Model) *model.Model {
 	for j := range m.Variables {
 		v := &m.Variables[j]
-		if v.Integer = !r.OneIn(3); r.OneIn(4) {
+		v.Integer = !r.OneIn(3)
+		if r.OneIn(4) {
 			v.Upper = math.Inf(1)
 		}
 		if r.OneIn(8) {
@@ -151,7 +153,8 @@ func (r Random) Loosen(m *model.Model) *model.Model {
 func (r Random) Blocks(rows int) [][]int {
 	blocks, coupled := make([][]int, r.Between(1, 4)), r.OneIn(2)
 	for i := range rows {
-		if b := r.IntN(len(blocks)); !coupled || !r.OneIn(4) {
+		b := r.IntN(len(blocks))
+		if !coupled || !r.OneIn(4) {
 			blocks[b] = append(blocks[b], i)
 		}
 	}
@@ -191,7 +194,8 @@ func (r Random) Packing(bins, items, mostDemand int) *model.Model {
 	weights, profits, demands := make([]float64, items), make([]float64, items), make([]model.Row, items)
 	for i := range demands {
 		weights[i], demands[i].Upper = r.Whole(3, 8), r.Whole(1, mostDemand)
-		if demands[i].Lower = demands[i].Upper; kind == 1 {
+		demands[i].Lower = demands[i].Upper
+		if kind == 1 {
 			demands[i].Upper = math.Inf(1)
 		} else if kind == 2 {
 			demands[i].Lower, profits[i] = math.Inf(-1), r.Whole(1, 9)

@@ -97,7 +97,8 @@ func (t *Tracker) change(apply func(*State) bool) {
 	if t.state.Bound >= t.level() {
 		t.state.Bound = t.state.Objective
 	}
-	if t.charge(); t.observer != nil {
+	t.charge()
+	if t.observer != nil {
 		t.observer(t.state)
 	}
 }
@@ -162,7 +163,8 @@ func (t *Tracker) Offer(x []float64) bool {
 	if x == nil {
 		return false
 	}
-	if x = matrix.Admit(t.model, x); x == nil {
+	x = matrix.Admit(t.model, x)
+	if x == nil {
 		return false
 	}
 	objective := t.model.Objective(x)

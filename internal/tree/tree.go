@@ -32,7 +32,8 @@ func Search[T any](ctx context.Context, t *tracker.Tracker, nodeLimit int, root 
 	var sibling *Node[T] // the node that went into the queue last, while it is there
 	for next := (&Node[T]{Bound: math.Inf(-1), Data: root}); next != nil; {
 		node := *next
-		if t.Raise(min(node.Bound, open.bound())); node.Depth > 0 && t.Proven() {
+		t.Raise(min(node.Bound, open.bound()))
+		if node.Depth > 0 && t.Proven() {
 			return nil
 		}
 		if err := ctx.Err(); err != nil {
@@ -53,7 +54,8 @@ func Search[T any](ctx context.Context, t *tracker.Tracker, nodeLimit int, root 
 		for k, data := range children {
 			child := &Node[T]{Bound: node.Bound, Depth: node.Depth + 1, Data: data}
 			// Unbounded integers can lead a dive on for ever, so very deep nodes wait their turn.
-			if child.urgency = child.Depth; child.Depth > deepest {
+			child.urgency = child.Depth
+			if child.Depth > deepest {
 				child.urgency = -child.Depth
 				heap.Push(open, child)
 			} else if k == 0 && worthDiving(t.Level(), node.Bound, open.bound()) {

@@ -41,7 +41,8 @@ func (im *improver) newStretch(integers []int) *stretch {
 		for _, i := range im.Columns[j].Rows {
 			positions = append(positions, im.position[i])
 		}
-		if slices.Sort(positions); len(positions) > 0 {
+		slices.Sort(positions)
+		if len(positions) > 0 {
 			middle[j] = positions[(len(positions)-1)/2]
 		}
 	}
@@ -52,7 +53,8 @@ func (im *improver) newStretch(integers []int) *stretch {
 
 func (s *stretch) next(size int) []int {
 	first := min(s.at, len(s.variables)-size)
-	if s.at = first + size/2; first+size == len(s.variables) {
+	s.at = first + size/2
+	if first+size == len(s.variables) {
 		s.at = 0
 	}
 	return s.variables[first : first+size]
@@ -74,7 +76,8 @@ func (b *ball) next(size int) (free []int) {
 		if seen[j] || len(free) == size {
 			return
 		}
-		if seen[j] = true; m.Variables[j].Integer {
+		seen[j] = true
+		if m.Variables[j].Integer {
 			free = append(free, j)
 		}
 		for _, k := range b.random.Perm(len(columns[j].Rows)) {

@@ -71,7 +71,8 @@ func Improve(ctx context.Context, p Problem, t *tracker.Tracker) error {
 		im.position[i] = position
 	}
 	integers := slices.DeleteFunc(model.Range(len(m.Variables)), func(j int) bool { return !m.Variables[j].Integer })
-	if im.integers = len(integers); im.integers < 2*leastSize {
+	im.integers = len(integers)
+	if im.integers < 2*leastSize {
 		return nil
 	}
 	var all []*series

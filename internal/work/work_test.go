@@ -20,7 +20,8 @@ func TestATurnEndsAtTheSumOfTheGrants(t *testing.T) {
 		grant, spent work.Units
 		starts       bool
 	}{{0, 30, true}, {4, 30, false}, {12, 50, true}} {
-		if steps++; steps > 1 && meter.Grant(c.grant, 1) != c.starts {
+		steps++
+		if steps > 1 && meter.Grant(c.grant, 1) != c.starts {
 			t.Fatalf("turn %d: starting must be %v", steps, c.starts)
 		}
 		if c.starts {

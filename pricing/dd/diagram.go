@@ -151,7 +151,8 @@ func (s *search[S]) expand(stage, from int, relax bool) {
 		}
 		child := &d.nodes[k]
 		entering := arc{from, decision, gain, child.arcs}
-		if child.exact = child.exact && parent.exact; parent.value+gain > child.value {
+		child.exact = child.exact && parent.exact
+		if parent.value+gain > child.value {
 			child.value, child.best = parent.value+gain, entering
 		}
 		if relax {

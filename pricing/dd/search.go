@@ -108,7 +108,8 @@ func (s *search[S]) needed(gain float64) float64 {
 func (s *search[S]) solve(p *subproblem[S]) {
 	s.result.Nodes++
 	d := s.compile(p, false)
-	if s.keep(d, d.terminal()); d.firstLossy < 0 && (s.NoCache || len(s.fringe) == 0) {
+	s.keep(d, d.terminal())
+	if d.firstLossy < 0 && (s.NoCache || len(s.fringe) == 0) {
 		return
 	}
 	// The relaxed diagram of an exact one is the same, but has the arcs that thresholds need.

@@ -90,7 +90,8 @@ func (r *refinement) enqueueStraddling(rows []int) {
 			if r.queued[j] {
 				continue
 			}
-			if r.hits[j]++; r.hits[j] == 1 {
+			r.hits[j]++
+			if r.hits[j] == 1 {
 				met = append(met, j)
 			}
 		}

@@ -29,7 +29,8 @@ func (h Hypergraph) Detect(ctx context.Context, s *Structure) ([]*decomposition.
 	nets := make([]hypergraph.Net, len(m.Rows)+len(m.Variables))
 	columns := nets[len(m.Rows):]
 	for j, v := range m.Variables {
-		if columns[j].Weight = continuousWeight; v.Integer {
+		columns[j].Weight = continuousWeight
+		if v.Integer {
 			columns[j].Weight = integerWeight
 		}
 	}

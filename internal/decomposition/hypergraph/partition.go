@@ -106,7 +106,8 @@ func (p *partitioner) split(g *graph, original []int, first, parts int) {
 		to := make([]int, len(original))
 		var members []int
 		for v := range to {
-			if to[v] = -1; best.side[v] == side {
+			to[v] = -1
+			if best.side[v] == side {
 				to[v], members = len(members), append(members, original[v])
 			}
 		}

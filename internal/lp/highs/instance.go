@@ -85,7 +85,8 @@ func (in *instance) called(kind int32, out, input unsafe.Pointer) {
 		work.Spend(in.ctx, in.effort.since(nodes, *(*int64)(in.callbackItem(out, "mip_total_lp_iterations"))))
 	}
 	interrupt := (*int32)(input)
-	if *interrupt = 0; in.ctx.Err() != nil {
+	*interrupt = 0
+	if in.ctx.Err() != nil {
 		*interrupt = 1
 	}
 }

@@ -35,7 +35,8 @@ func (in *instance) Solve(ctx context.Context, algorithm lp.Algorithm) (lp.Statu
 		}
 		in.setInt(in.h, "simplex_strategy", strategy)
 		in.effort.primal = strategy == strategyPrimal
-		switch status = in.execute(ctx, 1); {
+		status = in.execute(ctx, 1)
+		switch {
 		case status == modelOptimal:
 			return lp.Optimal, nil
 		case status == modelInfeasible:
@@ -101,7 +102,8 @@ func (in *instance) ray(get func(handle, *int32, []float64) int32, size int, str
 	}
 	in.clearSolver(in.h)
 	in.setInt(in.h, "simplex_strategy", strategy)
-	if in.execute(in.ctx, 1); get(in.h, &exists, ray) == callFailed || exists == 0 {
+	in.execute(in.ctx, 1)
+	if get(in.h, &exists, ray) == callFailed || exists == 0 {
 		return nil, fmt.Errorf("%w: HiGHS has no ray", lp.ErrNumerical)
 	}
 	return ray, nil

@@ -151,7 +151,8 @@ func (in *instance) mipResult(status int32, offset float64, integers bool) (lp.M
 		return result, fmt.Errorf("%w: HiGHS ended a MIP with status %d", lp.ErrNumerical, status)
 	}
 	var primal int32
-	if in.getInt(in.h, "primal_solution_status", &primal); primal == solutionFeasible || status == modelOptimal {
+	in.getInt(in.h, "primal_solution_status", &primal)
+	if primal == solutionFeasible || status == modelOptimal {
 		result.Solution = in.Solution().Values
 	}
 	if integers {

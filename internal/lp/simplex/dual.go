@@ -151,7 +151,8 @@ func (s *solver) dualRatioTest(excess float64) (entering int, flips []int, left 
 			if other.ratio > reach {
 				break
 			}
-			if reach = min(reach, other.reach); math.Abs(s.row[other.variable]) > math.Abs(s.row[j]) {
+			reach = min(reach, other.reach)
+			if math.Abs(s.row[other.variable]) > math.Abs(s.row[j]) {
 				j = other.variable
 			}
 		}

@@ -60,7 +60,8 @@ func eliminationOrder(columns []lp.Vector, rows int) (order, rowLength []int) {
 		for _, i := range c.Index {
 			columnsOf[i] = append(columnsOf[i], j)
 		}
-		if length[j] = len(c.Index); length[j] == 1 {
+		length[j] = len(c.Index)
+		if length[j] == 1 {
 			columnQueue = append(columnQueue, j)
 		}
 	}
@@ -74,12 +75,14 @@ func eliminationOrder(columns []lp.Vector, rows int) (order, rowLength []int) {
 		order, rowGone[i], columnGone[j] = append(order, j), true, true
 		rowLength[i] = -len(columns) + len(order) // an early pivot is the preferred one
 		for _, other := range columnsOf[i] {
-			if length[other]--; length[other] == 1 {
+			length[other]--
+			if length[other] == 1 {
 				columnQueue = append(columnQueue, other)
 			}
 		}
 		for _, other := range columns[j].Index {
-			if active[other]--; active[other] == 1 {
+			active[other]--
+			if active[other] == 1 {
 				rowQueue = append(rowQueue, other)
 			}
 		}
@@ -125,7 +128,8 @@ func (f *factor) decompose(columns []lp.Vector, rows int) []int {
 		for e := range f.lower {
 			if l := &f.lower[e]; work[l.pivot] != 0 {
 				for k, i := range l.Index {
-					if work[i] -= l.Value[k] * work[l.pivot]; !listed[i] {
+					work[i] -= l.Value[k] * work[l.pivot]
+					if !listed[i] {
 						listed[i], pattern = true, append(pattern, i)
 					}
 				}

@@ -44,10 +44,12 @@ func (s *solver) primal() (lp.Status, error) {
 			s.computeRow(place)
 		}
 		if place >= 0 && !s.unstable(place, entering) {
-			if stalled++; length > feasibility {
+			stalled++
+			if length > feasibility {
 				stalled = 0
 			}
-			if s.primalPivot(place, entering, direction); !s.factor.stale() {
+			s.primalPivot(place, entering, direction)
+			if !s.factor.stale() {
 				continue
 			}
 		}
@@ -112,7 +114,8 @@ func (s *solver) primalPivot(place, entering int, direction float64) {
 	for _, j := range s.touched {
 		s.weight[j] = max(s.weight[j], s.row[j]*s.row[j]*weight)
 	}
-	if s.weight[leaving] = max(weight, 1); s.weight[entering] > heaviest {
+	s.weight[leaving] = max(weight, 1)
+	if s.weight[entering] > heaviest {
 		for j := range s.weight {
 			s.weight[j] = 1
 		}

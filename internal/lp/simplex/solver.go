@@ -106,7 +106,8 @@ func (s *solver) solve(ctx context.Context) (lp.Status, error) {
 	s.restore()
 	largestCost := 0.0
 	for j, cost := range s.cost {
-		if largestCost = max(largestCost, math.Abs(cost)); s.lower[j] > s.upper[j] {
+		largestCost = max(largestCost, math.Abs(cost))
+		if s.lower[j] > s.upper[j] {
 			return lp.Infeasible, nil
 		}
 	}
@@ -137,7 +138,8 @@ func (s *solver) solve(ctx context.Context) (lp.Status, error) {
 
 // tick counts an iteration.
 func (s *solver) tick() error {
-	if s.budget--; s.budget < 0 {
+	s.budget--
+	if s.budget < 0 {
 		return fmt.Errorf("%w: the simplex method makes no progress", lp.ErrNumerical)
 	}
 	work.Spend(s.ctx, iterationWork*work.Units(len(s.x)))
@@ -194,7 +196,8 @@ func (s *solver) refactor() {
 		s.park(j, p)
 	}
 	for i, k := range s.factor.decompose(columns, len(s.rows)) {
-		if s.basis[i] = len(s.x) - len(s.rows) + i; k >= 0 {
+		s.basis[i] = len(s.x) - len(s.rows) + i
+		if k >= 0 {
 			s.basis[i] = variables[k]
 		}
 		s.position[s.basis[i]] = basic
@@ -205,7 +208,8 @@ func (s *solver) refactor() {
 	}
 	s.factor.solveTransposed(s.work)
 	for j := range s.reduced {
-		if s.reduced[j] = 0; s.position[j] != basic {
+		s.reduced[j] = 0
+		if s.position[j] != basic {
 			s.reduced[j] = s.cost[j] - s.columns[j].Dot(s.work)
 		}
 	}

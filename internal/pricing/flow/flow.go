@@ -137,7 +137,8 @@ func (p *Pricer) cheapestPlan(request *pricing.Request, limited bool) (x []float
 			}
 		}
 	}
-	if cost += best[len(p.nodes)].cost; math.IsInf(cost, 1) {
+	cost += best[len(p.nodes)].cost
+	if math.IsInf(cost, 1) {
 		return nil, cost
 	}
 

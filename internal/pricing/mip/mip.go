@@ -63,7 +63,8 @@ func (p *Pricer) Price(ctx context.Context, request *pricing.Request) (pricing.R
 	result := pricing.Result{Bound: solved.Bound}
 	for _, x := range slices.Backward(found) {
 		if len(result.Points) < request.Columns && m.Objective(x) < request.Cutoff {
-			if x = lp.Polish(ctx, p.backend, m, x); x != nil {
+			x = lp.Polish(ctx, p.backend, m, x)
+			if x != nil {
 				result.Points = append(result.Points, x[:size])
 			}
 		}
@@ -125,7 +126,8 @@ func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options lp.MIP
 	for j := range tilted.Variables {
 		tilted.Variables[j].Cost = 0
 	}
-	if solved, err = p.solve(ctx, tilted, lp.MIPOptions{Seed: p.seed, Nodes: options.Nodes}); solved.Status != lp.Infeasible {
+	solved, err = p.solve(ctx, tilted, lp.MIPOptions{Seed: p.seed, Nodes: options.Nodes})
+	if solved.Status != lp.Infeasible {
 		solved.Bound = math.Inf(-1)
 	}
 	return solved, err

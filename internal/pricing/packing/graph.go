@@ -96,7 +96,8 @@ func (g *graph) spread(k int, left float64) float64 {
 		for w, word := range neighbours {
 			joinable[w] &= word
 		}
-		if left -= weight; left <= 0 {
+		left -= weight
+		if left <= 0 {
 			return 0
 		}
 	}

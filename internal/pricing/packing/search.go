@@ -164,7 +164,8 @@ func (s *search) picks(picks []pick) []pick {
 // visit goes through the points that add items from the given one on to those taken.
 func (s *search) visit(from, room, depth int, profit float64) {
 	const nodesPerCheck = 1 << 12
-	if s.nodesLeft--; s.nodesLeft%nodesPerCheck == 0 {
+	s.nodesLeft--
+	if s.nodesLeft%nodesPerCheck == 0 {
 		work.Spend(s.ctx, work.Units(stepWork*s.steps))
 		if s.ctx.Err() != nil {
 			s.nodesLeft = -1

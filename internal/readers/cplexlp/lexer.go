@@ -150,7 +150,8 @@ func (l *lexer) scanToken(s []byte) int {
 	case c == '<' || c == '>' || c == '=':
 		n := 1
 		if len(s) > 1 && (s[1] == '=' || c == '=' && (s[1] == '<' || s[1] == '>')) {
-			if n = 2; c == '=' {
+			n = 2
+			if c == '=' {
 				c = s[1]
 			}
 		}

@@ -93,7 +93,8 @@ func (r *reader) statement(section token) error {
 			r.WarnAt(t.line, "%q is listed as integer but appears nowhere else", t.text)
 		}
 		j := r.variable(t.text)
-		if r.model.Variables[j].Integer = true; section.text == "binary" {
+		r.model.Variables[j].Integer = true
+		if section.text == "binary" {
 			r.binaries = append(r.binaries, j)
 		}
 		return nil
@@ -133,7 +134,8 @@ func (r *reader) expression(row *model.Row) (constant float64, err error) {
 		signed := r.peek(0).kind == sign
 		factor, t := r.signs(), r.peek(0)
 		if t.kind == number {
-			if factor *= r.take().value; math.IsInf(text.Bound(factor), 0) {
+			factor *= r.take().value
+			if math.IsInf(text.Bound(factor), 0) {
 				return 0, r.ErrorAt(t.line, "the coefficient %s is infinite", t.text)
 			}
 			if r.peek(0).text == "*" && r.peek(1).kind == name {
@@ -316,7 +318,8 @@ func (r *reader) bound() error {
 		v.Lower = in.lower
 	}
 	if in.hasUpper {
-		if v.Upper = in.upper; v.Upper < 0 && v.Lower == 0 && !in.hasLower {
+		v.Upper = in.upper
+		if v.Upper < 0 && v.Lower == 0 && !in.hasLower {
 			r.WarnAt(t.line, "%q has a negative upper bound and keeps its lower bound 0 unless another is given", t.text)
 		}
 	}

@@ -65,7 +65,8 @@ func Write(out io.Writer, m *model.Model) (renamed int, err error) {
 		if rows[i] != m.RowName(i) {
 			renamed++
 		}
-		switch w.expression(rows[i], row.Variables, row.Coefficients); {
+		w.expression(rows[i], row.Variables, row.Coefficients)
+		switch {
 		case row.Lower == row.Upper:
 			fmt.Fprintln(w, " =", text.Format(row.Lower))
 		case math.IsInf(row.Lower, -1):

@@ -100,7 +100,8 @@ func (r *reader) word(word string) error {
 	case len(rows) == 0:
 		return r.Errorf("row %q is listed twice", word)
 	default:
-		if r.rowIndex[word] = rows[1:]; r.inBlock() {
+		r.rowIndex[word] = rows[1:]
+		if r.inBlock() {
 			r.blocks[r.number] = append(r.blocks[r.number], rows[0])
 		}
 	}

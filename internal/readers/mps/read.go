@@ -77,7 +77,8 @@ func Read(lines *text.Lines) (*model.Model, error) {
 	}
 	// CPLEX's older files put a quadratic objective after ENDATA.
 	for r.Next() {
-		if r.fields = text.Fields(r.fields, r.Bytes()); len(r.fields) > 0 && unsupported[string(r.fields[0])] != "" {
+		r.fields = text.Fields(r.fields, r.Bytes())
+		if len(r.fields) > 0 && unsupported[string(r.fields[0])] != "" {
 			return nil, r.refuse(unsupported[string(r.fields[0])])
 		}
 	}
@@ -92,7 +93,8 @@ func (r *reader) refuse(what string) error {
 }
 
 func (r *reader) line(line []byte) error {
-	if r.fields = text.Fields(r.fields, line); len(r.fields) == 0 {
+	r.fields = text.Fields(r.fields, line)
+	if len(r.fields) == 0 {
 		return nil
 	}
 	if line[0] == '*' || r.section == "" && r.fields[0][0] == '*' {
@@ -145,7 +147,8 @@ func (r *reader) header(line []byte) error {
 	case "NAME":
 		r.model.Name = string(rest)
 	case "OBJSENSE", "OBJSENS":
-		if r.section = "OBJSENSE"; len(rest) > 0 {
+		r.section = "OBJSENSE"
+		if len(rest) > 0 {
 			return r.sense(rest)
 		}
 	case "OBJNAME":
@@ -236,7 +239,8 @@ func (r *reader) finish() error {
 	for i, n := range count {
 		row := &m.Rows[i]
 		row.Variables, row.Coefficients, variables, values = variables[:0:n], values[:0:n], variables[n:], values[n:]
-		if row.Lower, row.Upper = r.rows[i].bounds(); row.Lower == math.Inf(1) || row.Upper == math.Inf(-1) || math.IsNaN(row.Upper-row.Lower) {
+		row.Lower, row.Upper = r.rows[i].bounds()
+		if row.Lower == math.Inf(1) || row.Upper == math.Inf(-1) || math.IsNaN(row.Upper-row.Lower) {
 			return r.ErrorAt(0, "row %q has an infinite right-hand side that nothing can meet", row.Name)
 		}
 	}
@@ -253,7 +257,8 @@ func (r *reader) finish() error {
 		row.Variables, row.Coefficients = append(row.Variables, int(e.column)), append(row.Coefficients, e.value)
 	}
 	for j, c := range r.columns {
-		if v := &m.Variables[j]; c.marked && !c.hasLower && !c.hasUpper {
+		v := &m.Variables[j]
+		if c.marked && !c.hasLower && !c.hasUpper {
 			r.WarnAt(0, "integer columns without bounds, such as %q, are read as binary", v.Name)
 			v.Upper = 1
 		} else if v.Upper < 0 && !c.hasLower {

@@ -134,14 +134,16 @@ func (r *reader) setOnce(target *float64, set *bool, value float64) {
 // boundParts finds the column and the value in a line of BOUNDS. The name of
 // the set may be missing, and a type that needs no value may have one.
 func (r *reader) boundParts(fields [][]byte) (name []byte, value float64, ok bool) {
-	switch n := len(fields); strings.ToUpper(string(fields[0])) {
+	n := len(fields)
+	switch strings.ToUpper(string(fields[0])) {
 	case "FR", "MI", "PL", "BV":
 		if n < 2 || n > 4 {
 			return nil, 0, false
 		}
 		name = fields[min(n-1, 2)]
 		if _, known := r.columnIndex[string(name)]; !known && n == 3 {
-			if _, known = r.columnIndex[string(fields[1])]; known {
+			_, known = r.columnIndex[string(fields[1])]
+			if known {
 				name = fields[1]
 			}
 		}

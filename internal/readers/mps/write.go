@@ -69,7 +69,8 @@ func Write(out io.Writer, m *model.Model) (renamed int, err error) {
 	}
 	for j, column := range matrix.Columns(m) {
 		v := m.Variables[j]
-		if mark(v.Integer); v.Cost != 0 || len(column.Rows) == 0 {
+		mark(v.Integer)
+		if v.Cost != 0 || len(column.Rows) == 0 {
 			line("", variables[j], objective, v.Cost)
 		}
 		for k, i := range column.Rows {

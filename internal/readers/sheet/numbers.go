@@ -67,7 +67,8 @@ func (f numberFormat) plain(c cell) (string, error) {
 	if mark == 0 {
 		// Where commas part the values, a point is the decimal mark.
 		ambiguous := strings.Contains(s, ",") || strings.Contains(s, ".") && f.delimiter != ','
-		if mark = '.'; ambiguous && spelledWith['.'].MatchString(s) {
+		mark = '.'
+		if ambiguous && spelledWith['.'].MatchString(s) {
 			return "", f.ErrorAt(c.line, "%q could have a decimal mark or a thousands separator: set --decimal point or --decimal comma", c.text)
 		}
 	}

@@ -126,7 +126,8 @@ func readTable(lines *text.Lines, required []string, optional ...string) (*table
 func (t *table) add(record, names, wanted []string, line int) error {
 	filled := 0
 	for k := range record {
-		if record[k] = strings.TrimSpace(record[k]); record[k] != "" {
+		record[k] = strings.TrimSpace(record[k])
+		if record[k] != "" {
 			filled = k + 1
 		}
 	}
@@ -225,7 +226,8 @@ func (s *Sheet) WriteChosen(out io.Writer, x []float64, delimiter rune) error {
 	}
 	records := [][]string{{"item", "name", "profit", "weight", "start", "end"}}
 	for i, item := range s.Instance.Items {
-		if label := s.Labels[i]; x[i] > 0.5 {
+		label := s.Labels[i]
+		if x[i] > 0.5 {
 			records = append(records, []string{
 				strconv.Itoa(i + 1), AsText(label.Name), text.Format(item.Profit), text.Format(item.Weight), AsText(label.Start), AsText(label.End),
 			})

@@ -53,7 +53,8 @@ func (t *table) rankTimes(numbers numberFormat, dateOrder string) ([]int64, erro
 		if !ok {
 			m, ok = calendarMoment(c.text, dateOrder)
 		}
-		if moments[k] = m; !ok {
+		moments[k] = m
+		if !ok {
 			return nil, t.ErrorAt(c.line, "the time %q is no number, date (2026-01-31) or date and time (2026-01-31 14:30)", c.text)
 		} else if m.kind != moments[0].kind {
 			return nil, t.ErrorAt(c.line, "%q is %s, but %q on line %d is %s", c.text, m.kind, cells[0].text, cells[0].line, moments[0].kind)
@@ -125,11 +126,13 @@ func calendarMoment(s, dateOrder string) (moment, bool) {
 		}
 		m.whole, m.fraction = int64(3600*hour+60*minute)+int64(second), second-math.Floor(second)
 		if zone := strings.ReplaceAll(parts[6], ":", ""); zone != "" {
-			if m.kind = "a date with a time zone"; zone[0] == '+' || zone[0] == '-' {
+			m.kind = "a date with a time zone"
+			if zone[0] == '+' || zone[0] == '-' {
 				m.whole -= int64(integer(zone[:1]+"1") * (3600*integer(zone[1:3]) + 60*integer(zone[3:])))
 			}
 		}
-		if date = parts[1]; date == "" {
+		date = parts[1]
+		if date == "" {
 			m.kind = "a time of day"
 			return m, true
 		}

@@ -102,7 +102,8 @@ func ReadReferences(lines *text.Lines) (map[string]Reference, error) {
 			continue
 		case Infeasible, Unbounded:
 		case Optimum, BestKnown:
-			if valid = len(fields) >= 3; valid {
+			valid = len(fields) >= 3
+			if valid {
 				reference.Value, valid = text.Number([]byte(fields[2]))
 			}
 		default:

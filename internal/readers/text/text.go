@@ -135,7 +135,8 @@ func (m *meter) Read(p []byte) (n int, err error) {
 		return 0, m.err
 	}
 	n, m.err = m.Reader.Read(p)
-	switch m.count += int64(n); {
+	m.count += int64(n)
+	switch {
 	case m.count > MaxSize:
 		m.err = errTooLarge
 	case m.source != nil && m.count > ratioFrom && m.count/MaxRatio > m.source.count:
@@ -202,7 +203,8 @@ func (l *Lines) split(data []byte, atEnd bool) (advance int, line []byte, err er
 			continue
 		}
 		rest := data[end:min(end+3, len(data))]
-		if l.seen = 0; c == '\r' && len(rest) < 3 && !atEnd {
+		l.seen = 0
+		if c == '\r' && len(rest) < 3 && !atEnd {
 			l.seen = end
 			return 0, nil, nil
 		}
@@ -211,7 +213,8 @@ func (l *Lines) split(data []byte, atEnd bool) (advance int, line []byte, err er
 		}
 		return end + 1, data[:end], nil
 	}
-	if l.seen = len(data); atEnd && len(data) > 0 {
+	l.seen = len(data)
+	if atEnd && len(data) > 0 {
 		l.seen = 0
 		return len(data), bytes.TrimRight(data, "\x1a"), nil // DOS ends a file with Ctrl-Z
 	}

@@ -24,7 +24,8 @@ type reader struct {
 func (r *reader) next() bool {
 	for r.Next() {
 		line, _, _ := bytes.Cut(r.Bytes(), []byte("#"))
-		if r.fields = text.Fields(r.fields, line); len(r.fields) > 0 {
+		r.fields = text.Fields(r.fields, line)
+		if len(r.fields) > 0 {
 			return !bytes.ContainsAny(line, "Ff") || !bytes.Contains(bytes.ToUpper(line), []byte("STANCE FEATURES"))
 		}
 	}
