@@ -35,7 +35,7 @@ linters:
             - "${config-path}/internal/atomicfile/*.go"
             - "${config-path}/internal/tkp/*.go"
             - "${config-path}/internal/tracker/*.go"
-            - "${config-path}/internal/cuts/*.go"
+            - "${config-path}/internal/consistency/*.go"
             - "${config-path}/internal/work/*.go"
             - "${config-path}/internal/presolve/*.go"
             - "${config-path}/internal/skyline/*.go"
@@ -75,10 +75,10 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/decomposition
+            - github.com/newel-solver/newel/internal/blockform
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/layered
-            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/tracker
         diagrams:
           list-mode: strict
@@ -97,8 +97,8 @@ linters:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/lp/*.go"
-            - "${config-path}/internal/lp/*/*.go"
+            - "${config-path}/internal/linear/*.go"
+            - "${config-path}/internal/linear/*/*.go"
           allow:
             - $gostd
             - golang.org/x
@@ -108,7 +108,7 @@ linters:
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
-            - github.com/newel-solver/newel/internal/lp
+            - github.com/newel-solver/newel/internal/linear
         tree:
           list-mode: strict
           files:
@@ -122,7 +122,7 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/lp
+            - github.com/newel-solver/newel/internal/linear
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
         portfolio:
@@ -136,7 +136,7 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/tracker
         knapsack:
           list-mode: strict
@@ -153,14 +153,14 @@ linters:
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/tracker
         decomposition:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/decomposition/*.go"
-            - "${config-path}/internal/decomposition/*/*.go"
+            - "${config-path}/internal/blockform/*.go"
+            - "${config-path}/internal/blockform/*/*.go"
           allow:
             - $gostd
             - golang.org/x
@@ -168,14 +168,14 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/decomposition
+            - github.com/newel-solver/newel/internal/blockform
             - github.com/newel-solver/newel/internal/knapsack
         readers:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/readers/*.go"
-            - "${config-path}/internal/readers/*/*.go"
+            - "${config-path}/internal/formats/*.go"
+            - "${config-path}/internal/formats/*/*.go"
           allow:
             - $gostd
             - golang.org/x
@@ -184,15 +184,15 @@ linters:
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
-            - github.com/newel-solver/newel/internal/decomposition$
-            - github.com/newel-solver/newel/internal/readers
+            - github.com/newel-solver/newel/internal/blockform$
+            - github.com/newel-solver/newel/internal/formats
             - github.com/newel-solver/newel/internal/tkp
         pricing:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/pricing/*.go"
-            - "${config-path}/internal/pricing/*/*.go"
+            - "${config-path}/internal/subproblem/*.go"
+            - "${config-path}/internal/subproblem/*/*.go"
           allow:
             - $gostd
             - golang.org/x
@@ -203,10 +203,10 @@ linters:
             - github.com/newel-solver/newel/internal/chain
             - github.com/newel-solver/newel/internal/layered
             - github.com/newel-solver/newel/internal/decisions
-            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/blockform$
             - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/lp
-            - github.com/newel-solver/newel/internal/pricing
+            - github.com/newel-solver/newel/internal/linear
+            - github.com/newel-solver/newel/internal/subproblem
             - github.com/newel-solver/newel/internal/presolve
             - github.com/newel-solver/newel/internal/table
             - github.com/newel-solver/newel/internal/bb
@@ -223,8 +223,8 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/decomposition$
-            - github.com/newel-solver/newel/internal/lp$
+            - github.com/newel-solver/newel/internal/blockform$
+            - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/table
             - github.com/newel-solver/newel/internal/tracker
         blockcuts:
@@ -237,9 +237,9 @@ linters:
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/decomposition$
-            - github.com/newel-solver/newel/internal/lp$
-            - github.com/newel-solver/newel/internal/pricing$
+            - github.com/newel-solver/newel/internal/blockform$
+            - github.com/newel-solver/newel/internal/linear$
+            - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
         bcp:
           list-mode: strict
@@ -255,19 +255,19 @@ linters:
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/bb
             - github.com/newel-solver/newel/internal/chain
-            - github.com/newel-solver/newel/internal/cuts
+            - github.com/newel-solver/newel/internal/consistency
             - github.com/newel-solver/newel/internal/decisions
-            - github.com/newel-solver/newel/internal/decomposition$
+            - github.com/newel-solver/newel/internal/blockform$
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lagrange
-            - github.com/newel-solver/newel/internal/lp$
-            - github.com/newel-solver/newel/internal/pricing$
+            - github.com/newel-solver/newel/internal/linear$
+            - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
         solve:
           files: ["!$test", "${config-path}/internal/solve/*.go"]
           deny:
-            - pkg: github.com/newel-solver/newel/internal/readers
+            - pkg: github.com/newel-solver/newel/internal/formats
             - pkg: github.com/newel-solver/newel/internal/report
             - pkg: github.com/newel-solver/newel/internal/bench
         report:

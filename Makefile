@@ -36,8 +36,8 @@ lint: $(LINT)
 	$(LINT) run
 
 fuzz:
-	for target in $$(go test ./internal/readers -list '^Fuzz' | grep '^Fuzz'); do \
-		go test ./internal/readers -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) || exit 1; \
+	for target in $$(go test ./internal/formats -list '^Fuzz' | grep '^Fuzz'); do \
+		go test ./internal/formats -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) || exit 1; \
 	done
 
 dist:

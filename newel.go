@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/model"
 )
@@ -95,9 +95,9 @@ func Solve(ctx context.Context, m *model.Model, options ...Option) (*Result, err
 // the file, the line and the cause. The warnings tell where the file could have
 // been read in another way.
 func ReadFile(ctx context.Context, path string) (m *model.Model, warnings []string, err error) {
-	var options readers.Options
+	var options formats.Options
 	options.Text.Warn = func(message string) { warnings = append(warnings, message) }
-	input, err := readers.ReadModel(ctx, path, options)
+	input, err := formats.ReadModel(ctx, path, options)
 	if err != nil {
 		return nil, warnings, err
 	}

@@ -13,8 +13,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/newel-solver/newel"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/simplex"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tkp"
 	"github.com/newel-solver/newel/model"
@@ -196,9 +196,9 @@ func (coldSimplex) Name() string { return "cold" }
 
 func (c coldSimplex) SolveLP(ctx context.Context, m *model.Model) (plugin.LPSolution, error) {
 	program := simplex.New()
-	lp.Load(program, m)
-	if status, err := program.Solve(ctx, lp.Dual); err != nil || status != lp.Optimal {
-		return plugin.LPSolution{Infeasible: status == lp.Infeasible, Unbounded: status == lp.Unbounded}, err
+	linear.Load(program, m)
+	if status, err := program.Solve(ctx, linear.Dual); err != nil || status != linear.Optimal {
+		return plugin.LPSolution{Infeasible: status == linear.Infeasible, Unbounded: status == linear.Unbounded}, err
 	}
 	s := program.Solution()
 	for i := range s.Duals {

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/newel-solver/newel/internal/bench"
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/report"
 )
 
@@ -42,7 +42,7 @@ func (o *benchOutput) write(results *bench.Results) error {
 		faults = append(faults, results.Save(o.results))
 	}
 	if o.csv != "" {
-		faults = append(faults, readers.WriteFile(o.csv, results.WriteCSV))
+		faults = append(faults, formats.WriteFile(o.csv, results.WriteCSV))
 	}
 	table, remarks := results.ByGroup(o.groupSize), results.Remarks()
 	if o.roots {
@@ -54,7 +54,7 @@ func (o *benchOutput) write(results *bench.Results) error {
 		if err := results.Err(); err != nil {
 			shown = append([]string{err.Error()}, remarks...)
 		}
-		faults = append(faults, readers.WriteFile(o.report, report.BenchPage(subtitle, table, shown, results.SolvedTimes()).Write))
+		faults = append(faults, formats.WriteFile(o.report, report.BenchPage(subtitle, table, shown, results.SolvedTimes()).Write))
 	}
 	if o.json {
 		faults = append(faults, printJSON(results))
@@ -168,7 +168,7 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 	}
 	runner := &bench.Runner{InputFlags: c.settings("capacity", "decimal", "date-order", "encoding"), Jobs: c.jobs}
 	if runner.Executable, err = os.Executable(); err == nil && c.solu != "" {
-		runner.References, err = readers.ReadReferences(command.Context(), c.solu, c.options)
+		runner.References, err = formats.ReadReferences(command.Context(), c.solu, c.options)
 	}
 	instances, collectErr := bench.Collect(paths)
 	results, resumeErr := c.resume()

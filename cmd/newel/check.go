@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/readers/text"
+	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/tolerance"
 )
 

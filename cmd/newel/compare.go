@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/lp/highs"
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/model"
@@ -89,7 +89,7 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 		faults = append(faults, comparison.Table().Write(os.Stdout))
 	}
 	if c.report != "" {
-		faults = append(faults, readers.WriteFile(c.report, report.ComparePage(solved, comparison).Write))
+		faults = append(faults, formats.WriteFile(c.report, report.ComparePage(solved, comparison).Write))
 	}
 	return errors.Join(append(faults, comparison.Contradictions())...)
 }

@@ -7,13 +7,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/readers"
-	"github.com/newel-solver/newel/internal/readers/sheet"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/tkp"
 )
 
-var writableFormats = []string{string(readers.MPS), string(readers.LP), string(readers.TKP)}
+var writableFormats = []string{string(formats.MPS), string(formats.LP), string(formats.TKP)}
 
 func newConvert() *cobra.Command {
 	var in inputFlags
@@ -33,7 +33,7 @@ func newConvert() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if format == readers.TKP && input.Items == nil {
+			if format == formats.TKP && input.Items == nil {
 				instance, err := tkp.FromModel(input.Model, detect.Analyze(command.Context(), input.Model).Order().Rows)
 				if err != nil {
 					return fmt.Errorf("%s is no temporal knapsack problem: %w", arguments[0], err)
@@ -49,9 +49,9 @@ func newConvert() *cobra.Command {
 }
 
 // outputFormat takes the flag, then the file's name, then the fallback.
-func outputFormat(path, flag string, fallback readers.Format) (readers.Format, error) {
-	for _, format := range []readers.Format{readers.Format(flag), readers.FormatOf(path), fallback} {
-		if format == readers.CSV || format == readers.TSV {
+func outputFormat(path, flag string, fallback formats.Format) (formats.Format, error) {
+	for _, format := range []formats.Format{formats.Format(flag), formats.FormatOf(path), fallback} {
+		if format == formats.CSV || format == formats.TSV {
 			break
 		} else if format != "" {
 			return format, nil
@@ -60,7 +60,7 @@ func outputFormat(path, flag string, fallback readers.Format) (readers.Format, e
 	return "", usage{fmt.Errorf("end the name %s in .mps, .lp or .tkp, or set --format", path)}
 }
 
-func writeModel(input *readers.Input, path string, format readers.Format) error {
+func writeModel(input *formats.Input, path string, format formats.Format) error {
 	write := func(out io.Writer) error {
 		renamed, err := input.Write(out, format)
 		if renamed > 0 {
@@ -71,5 +71,5 @@ func writeModel(input *readers.Input, path string, format readers.Format) error 
 	if path == "-" {
 		return write(os.Stdout)
 	}
-	return readers.WriteFile(path, write)
+	return formats.WriteFile(path, write)
 }

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/readers"
-	"github.com/newel-solver/newel/internal/readers/dec"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/formats/dec"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
 )
@@ -64,10 +64,10 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	}
 	best := candidates[0].Decomposition
 	if c.write != "" {
-		err = readers.WriteFile(c.write, func(out io.Writer) error { return dec.Write(out, m, best) })
+		err = formats.WriteFile(c.write, func(out io.Writer) error { return dec.Write(out, m, best) })
 	}
 	if c.plot != "" && err == nil {
-		err = readers.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, best) })
+		err = formats.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, best) })
 	}
 	if err != nil {
 		return err

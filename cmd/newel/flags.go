@@ -11,13 +11,13 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/model"
 )
 
 // inputFlags say how files are read.
-type inputFlags struct{ options readers.Options }
+type inputFlags struct{ options formats.Options }
 
 func (f *inputFlags) register(command *cobra.Command) {
 	flags := command.Flags()
@@ -30,12 +30,12 @@ func (f *inputFlags) register(command *cobra.Command) {
 }
 
 // read reads a model. It returns when ctx ends, even if a pipe keeps the reader waiting.
-func (f *inputFlags) read(ctx context.Context, path string) (*readers.Input, error) {
-	var input *readers.Input
+func (f *inputFlags) read(ctx context.Context, path string) (*formats.Input, error) {
+	var input *formats.Input
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		input, err = readers.ReadModel(ctx, path, f.options)
+		input, err = formats.ReadModel(ctx, path, f.options)
 		done <- err
 	}()
 	select {
@@ -76,9 +76,9 @@ func (f *structureFlags) validate(command *cobra.Command) error {
 	return nil
 }
 
-func (f *structureFlags) readBlocks(ctx context.Context, m *model.Model, options readers.Options) (err error) {
+func (f *structureFlags) readBlocks(ctx context.Context, m *model.Model, options formats.Options) (err error) {
 	if f.dec != "" {
-		f.config.Blocks, err = readers.ReadBlocks(ctx, f.dec, m, options)
+		f.config.Blocks, err = formats.ReadBlocks(ctx, f.dec, m, options)
 		if f.config.Blocks == nil {
 			f.config.Blocks = [][]int{}
 		}

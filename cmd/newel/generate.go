@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/readers"
-	"github.com/newel-solver/newel/internal/readers/sheet"
+	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/tkp"
 )
 
@@ -77,7 +77,7 @@ func newGenerate() *cobra.Command {
 }
 
 func (c *generateCommand) run(*cobra.Command, []string) error {
-	format, err := outputFormat(c.output, c.format, readers.TKP)
+	format, err := outputFormat(c.output, c.format, formats.TKP)
 	if err != nil {
 		return err
 	}
@@ -94,8 +94,8 @@ func (c *generateCommand) run(*cobra.Command, []string) error {
 	if err != nil {
 		return usage{err}
 	}
-	input := &readers.Input{Items: &sheet.Sheet{Instance: instance}}
-	if format != readers.TKP {
+	input := &formats.Input{Items: &sheet.Sheet{Instance: instance}}
+	if format != formats.TKP {
 		if input.Model, err = instance.Model(); err != nil {
 			return err
 		}

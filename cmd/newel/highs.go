@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/linear/highs"
 )
 
 func newHighs() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/newel-solver/newel/internal/atomicfile"
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/solve"
 )
 
@@ -46,7 +46,7 @@ func firstLines(err error) string {
 // keeper writes each better solution in the background, so a slow disk does not
 // hold up the search. It skips a solution only for a better one that is waiting.
 type keeper struct {
-	input   *readers.Input
+	input   *formats.Input
 	path    string
 	latest  []float64
 	waiting chan []float64
@@ -54,7 +54,7 @@ type keeper struct {
 	err     error // of the last write
 }
 
-func keepSolutions(input *readers.Input, path string) *keeper {
+func keepSolutions(input *formats.Input, path string) *keeper {
 	k := &keeper{input: input, path: path}
 	// A pipe cannot be rewritten, so it gets the last solution only.
 	if path != "" && !atomicfile.IsStream(path) {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
 )
@@ -87,11 +87,11 @@ func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, re
 			solved.Decomposition = candidates[0].Decomposition
 		}
 	}
-	return readers.WriteFile(c.report, report.SolvePage(solved, report.NewSummary(result)).Write)
+	return formats.WriteFile(c.report, report.SolvePage(solved, report.NewSummary(result)).Write)
 }
 
 // prepare reads every input, and makes sure that the outputs can be written.
-func (c *solveCommand) prepare(ctx context.Context, path string) (*readers.Input, error) {
+func (c *solveCommand) prepare(ctx context.Context, path string) (*formats.Input, error) {
 	reading, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	if c.config.Memory > 0 {

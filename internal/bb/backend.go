@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/simplex"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -14,20 +14,20 @@ import (
 // Backend makes a whole back end of an LP solver, with branch-and-bound for the MIPs.
 type Backend struct {
 	Label string
-	New   func() lp.LP
+	New   func() linear.LP
 }
 
 // Embedded returns the back end that needs nothing but Go.
-func Embedded() Backend { return Backend{"simplex", func() lp.LP { return simplex.New() }} }
+func Embedded() Backend { return Backend{"simplex", func() linear.LP { return simplex.New() }} }
 
-// Name implements lp.Backend.
+// Name implements linear.Backend.
 func (b Backend) Name() string { return b.Label }
 
-// NewLP implements lp.Backend.
-func (b Backend) NewLP() lp.LP { return b.New() }
+// NewLP implements linear.Backend.
+func (b Backend) NewLP() linear.LP { return b.New() }
 
-// SolveMIP implements lp.Backend.
-func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+// SolveMIP implements linear.Backend.
+func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	best, solutions := math.Inf(1), 0
@@ -51,16 +51,16 @@ func (b Backend) SolveMIP(ctx context.Context, m *model.Model, options lp.MIPOpt
 	const nodesPerNode = 10
 	err := Solve(ctx, m, b, t, nodesPerNode*options.Nodes, nil)
 	state := t.State()
-	result := lp.MIPResult{Solution: state.Solution, Bound: state.Bound, Nodes: state.Nodes}
+	result := linear.MIPResult{Solution: state.Solution, Bound: state.Bound, Nodes: state.Nodes}
 	switch {
 	case errors.Is(err, tracker.ErrUnbounded):
-		result.Status = lp.Unbounded
+		result.Status = linear.Unbounded
 	case errors.Is(err, tracker.ErrNodeLimit) || err != nil && ctx.Err() != nil:
-		result.Status = lp.Stopped
+		result.Status = linear.Stopped
 	case err != nil:
-		return lp.MIPResult{}, err
+		return linear.MIPResult{}, err
 	case state.Solution == nil:
-		result.Status = lp.Infeasible
+		result.Status = linear.Infeasible
 	}
 	return result, nil
 }

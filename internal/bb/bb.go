@@ -7,7 +7,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -24,7 +24,7 @@ type node struct {
 }
 
 type vertex struct {
-	basis     lp.Basis
+	basis     linear.Basis
 	objective float64
 }
 
@@ -41,11 +41,11 @@ func (p pseudoCost) mean(fallback float64) float64 {
 type engine struct {
 	ctx       context.Context
 	model     *model.Model
-	backend   lp.Backend
+	backend   linear.Backend
 	tracker   *tracker.Tracker
 	chooser   tree.Chooser // may be nil
 	fractions tree.Fractions
-	program   lp.LP
+	program   linear.LP
 	current   *vertex // where program stands
 
 	lower, upper         []float64 // as program has them
@@ -55,7 +55,7 @@ type engine struct {
 }
 
 // Solve minimizes a model whose integer variables have integer bounds.
-func Solve(ctx context.Context, m *model.Model, backend lp.Backend, t *tracker.Tracker, nodeLimit int, chooser tree.Chooser) error {
+func Solve(ctx context.Context, m *model.Model, backend linear.Backend, t *tracker.Tracker, nodeLimit int, chooser tree.Chooser) error {
 	e := newEngine(m, backend)
 	defer e.program.Close()
 	e.ctx, e.tracker, e.chooser = ctx, t, chooser
@@ -81,28 +81,28 @@ func (e *engine) moveTo(n node) {
 }
 
 // relax solves the LP of the current node.
-func (e *engine) relax() (lp.Status, lp.Solution, error) {
+func (e *engine) relax() (linear.Status, linear.Solution, error) {
 	const variableWork = 50 // for the node's bounds, basis and branching
 	work.Spend(e.ctx, variableWork*work.Units(len(e.lower)))
 	status, solution, err := solve(e.ctx, e.program)
-	afresh := func(backend lp.Backend) {
-		program := lp.Relaxation(backend, matrix.Within(e.model, e.lower, e.upper))
+	afresh := func(backend linear.Backend) {
+		program := linear.Relaxation(backend, matrix.Within(e.model, e.lower, e.upper))
 		defer program.Close()
 		status, solution, err = solve(e.ctx, program)
 	}
-	if err == nil && status == lp.Optimal && e.fractions.Leaks(solution.Values, e.lower, e.upper) {
+	if err == nil && status == linear.Optimal && e.fractions.Leaks(solution.Values, e.lower, e.upper) {
 		afresh(e.backend)
 	}
-	if _, own := e.backend.(Backend); errors.Is(err, lp.ErrNumerical) && !own {
+	if _, own := e.backend.(Backend); errors.Is(err, linear.ErrNumerical) && !own {
 		afresh(Embedded())
 	}
 	return status, solution, err
 }
 
-func solve(ctx context.Context, program lp.LP) (lp.Status, lp.Solution, error) {
-	status, err := program.Solve(ctx, lp.Dual)
-	if err != nil || status != lp.Optimal {
-		return status, lp.Solution{}, err
+func solve(ctx context.Context, program linear.LP) (linear.Status, linear.Solution, error) {
+	status, err := program.Solve(ctx, linear.Dual)
+	if err != nil || status != linear.Optimal {
+		return status, linear.Solution{}, err
 	}
 	return status, program.Solution(), nil
 }
@@ -114,9 +114,9 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	status, solution, err := e.relax()
 	e.tracker.Enter(outer)
 	switch {
-	case err != nil || status == lp.Infeasible:
+	case err != nil || status == linear.Infeasible:
 		return nil, err
-	case status == lp.Unbounded:
+	case status == linear.Unbounded:
 		return nil, tracker.ErrUnbounded
 	}
 	objective := solution.Objective + e.model.Offset

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
@@ -14,7 +14,7 @@ import (
 // SolveChecked is the back end's SolveMIP with a second opinion. Branch-and-bound
 // gets a little work to beat the bound that the solver claims. If it does, or if
 // the solver fails or its solution does, branch-and-bound's own answer counts.
-func SolveChecked(ctx context.Context, backend lp.Backend, m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+func SolveChecked(ctx context.Context, backend linear.Backend, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	// So much settles most small models, and adds little to the others.
 	const leastWork, workDivisor = 4 * work.Millisecond, 4
 	if _, own := backend.(Backend); own {
@@ -23,7 +23,7 @@ func SolveChecked(ctx context.Context, backend lp.Backend, m *model.Model, optio
 	counted, first := work.Limit(ctx, math.MaxInt64)
 	defer first.Close()
 	claim, err := backend.SolveMIP(counted, m, options)
-	if err != nil && !errors.Is(err, lp.ErrNumerical) || claim.Status == lp.Unbounded {
+	if err != nil && !errors.Is(err, linear.ErrNumerical) || claim.Status == linear.Unbounded {
 		return claim, err
 	}
 	second := Backend{Label: backend.Name(), New: backend.NewLP}
@@ -33,7 +33,7 @@ func SolveChecked(ctx context.Context, backend lp.Backend, m *model.Model, optio
 		options.Start = claim.Solution
 	}
 	scale := tracker.NewScale(m)
-	failed := err != nil || claim.Status == lp.Optimal && (claim.Solution == nil || scale.Refutes(claim.Bound, m.Objective(claim.Solution)))
+	failed := err != nil || claim.Status == linear.Optimal && (claim.Solution == nil || scale.Refutes(claim.Bound, m.Objective(claim.Solution)))
 	if !failed {
 		limited, budget := work.Limit(ctx, leastWork+first.Spent()/workDivisor)
 		defer budget.Close()

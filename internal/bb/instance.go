@@ -3,7 +3,7 @@ package bb
 import (
 	"context"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
@@ -25,10 +25,10 @@ func (in *Instance) Solve(ctx context.Context, m *model.Model, t *tracker.Tracke
 	return tree.Search(ctx, t, nodeLimit, node{}, e.expand)
 }
 
-func newEngine(m *model.Model, backend lp.Backend) *engine {
+func newEngine(m *model.Model, backend linear.Backend) *engine {
 	e := &engine{
 		model: m, backend: backend, fractions: tree.NewFractions(m),
-		program: lp.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
+		program: linear.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
 	}
 	e.lower, e.upper = matrix.Bounds(m)
 	e.nextLower, e.nextUpper = matrix.Bounds(m)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/cuts"
+	"github.com/newel-solver/newel/internal/consistency"
 )
 
 // cheapestAgreement is a dynamic program over the patterns, from the leaves of the tree of blocks. It returns nil if nothing agrees.
@@ -27,11 +27,11 @@ func cheapestAgreement(m *master) []float64 {
 	}
 
 	// 1. The best choice in each block, for each pattern that it shares with its parent.
-	best := make([]map[cuts.Pattern]choice, len(m.blocks))
+	best := make([]map[consistency.Pattern]choice, len(m.blocks))
 	for _, b := range slices.Backward(tree.Order) {
-		best[b] = map[cuts.Pattern]choice{}
+		best[b] = map[consistency.Pattern]choice{}
 		for _, c := range columns[b] {
-			cost, upward := c.cost, cuts.Pattern("")
+			cost, upward := c.cost, consistency.Pattern("")
 			for k, neighbour := range c.block.own.Neighbours {
 				if neighbour.Block == tree.Parent[b] {
 					upward = c.patterns[k]
@@ -48,7 +48,7 @@ func cheapestAgreement(m *master) []float64 {
 	}
 
 	// 2. From the roots, each choice names those of its children.
-	upward := make([]cuts.Pattern, len(m.blocks))
+	upward := make([]consistency.Pattern, len(m.blocks))
 	for _, b := range tree.Order {
 		c := best[b][upward[b]].column
 		if c == nil {

@@ -36,10 +36,10 @@ import (
 	"math"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/lagrange"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
@@ -83,10 +83,10 @@ func DefaultSettings() Settings {
 // Problem is a model to minimize, whose integer variables have integer bounds.
 type Problem struct {
 	Model         *model.Model
-	Decomposition *decomposition.Decomposition
-	Backend       lp.Backend
-	SmallLP       func() lp.LP // for a master of few rows; may be nil
-	Pricer        pricing.Factory
+	Decomposition *blockform.Decomposition
+	Backend       linear.Backend
+	SmallLP       func() linear.LP // for a master of few rows; may be nil
+	Pricer        subproblem.Factory
 	// OwnPricers says that the caller has not asked for a certain pricer, so tables may stand in for it.
 	OwnPricers bool
 
@@ -106,15 +106,15 @@ type instance struct {
 	ctx      context.Context
 	problem  Problem
 	settings Settings
-	model    *model.Model                 // the problem's
-	blocks   *decomposition.Decomposition // the problem's
+	model    *model.Model             // the problem's
+	blocks   *blockform.Decomposition // the problem's
 	tracker  *tracker.Tracker
 	scale    tracker.Scale
 	effort   *work.Budget // counts the work so far
 
 	lift, trim func(x []float64) []float64 // from the tracker's model, and back
 	theorem    bool                        // Theorem 1 holds
-	tree       decomposition.JoinTree
+	tree       blockform.JoinTree
 	strict     *model.Model // the model with its demands as they were given
 }
 
@@ -144,7 +144,7 @@ func Solve(ctx context.Context, p Problem, settings Settings, t *tracker.Tracker
 }
 
 // restate gives the problem the form that the master needs, and returns its classes of identical blocks.
-func (in *instance) restate() []decomposition.Class {
+func (in *instance) restate() []blockform.Class {
 	m, d := in.problem.Model, in.problem.Decomposition
 	same := func(x []float64) []float64 { return x }
 	in.lift, in.trim = same, same
@@ -178,7 +178,7 @@ func (in *instance) restate() []decomposition.Class {
 }
 
 // tables returns the problem for the search without an LP, or nil if that does not apply.
-func (in *instance) tables(classes []decomposition.Class) *lagrange.Problem {
+func (in *instance) tables(classes []blockform.Class) *lagrange.Problem {
 	if !in.problem.OwnPricers || len(classes) < len(in.blocks.Blocks) || in.problem.seesVariables() {
 		return nil
 	}

@@ -3,19 +3,19 @@ package bcp
 import (
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/subproblem"
 )
 
 // block is a class of identical blocks, most often of one, as the master has it.
 type block struct {
-	own       pricing.Block
+	own       subproblem.Block
 	copies    [][]int // the model's variables in each copy
 	cost      []float64
-	entries   []lp.Vector // each variable's coefficients in the coupling and linking rows
-	convexity int         // its row
-	pairs     []pairSide  // by neighbour
+	entries   []linear.Vector // each variable's coefficients in the coupling and linking rows
+	convexity int             // its row
+	pairs     []pairSide      // by neighbour
 
 	// At the current node.
 	lower, upper []float64
@@ -47,13 +47,13 @@ type pairSide struct {
 }
 
 // makeBlocks gives the master its blocks. It returns the rows with theirs appended.
-func (m *master) makeBlocks(classes []decomposition.Class, coupling []lp.Vector, rows []row) []row {
-	previous := make([]*lp.Vector, len(coupling)) // each variable's latest copy
+func (m *master) makeBlocks(classes []blockform.Class, coupling []linear.Vector, rows []row) []row {
+	previous := make([]*linear.Vector, len(coupling)) // each variable's latest copy
 	for _, class := range classes {
 		size, count := len(class.Copies[0]), float64(len(class.Copies))
 		b := &block{
-			own:    pricing.Block{Index: class.Block, Variables: class.Copies[0], Model: m.in.blocks.BlockModel(m.in.model, class.Block)},
-			copies: class.Copies, cost: make([]float64, size), entries: make([]lp.Vector, size), convexity: len(rows),
+			own:    subproblem.Block{Index: class.Block, Variables: class.Copies[0], Model: m.in.blocks.BlockModel(m.in.model, class.Block)},
+			copies: class.Copies, cost: make([]float64, size), entries: make([]linear.Vector, size), convexity: len(rows),
 		}
 		rows = append(rows, row{kind: convexityRow, lower: count, upper: count})
 		for k, j := range b.copies[0] {
@@ -85,7 +85,7 @@ func (m *master) joinPairs() {
 		}
 		blocks := [2]*block{blockAt[shared.First], blockAt[shared.Second]}
 		for side, b := range blocks {
-			neighbour := pricing.Neighbour{Block: blocks[1-side].own.Index}
+			neighbour := subproblem.Neighbour{Block: blocks[1-side].own.Index}
 			for _, j := range shared.Variables {
 				k, _ := slices.BinarySearch(b.copies[0], j)
 				neighbour.Variables = append(neighbour.Variables, k)

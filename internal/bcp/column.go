@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/cuts"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/consistency"
+	"github.com/newel-solver/newel/internal/linear"
 )
 
 type columnKind int
@@ -26,7 +26,7 @@ type column struct {
 	kind    columnKind
 	index   int // the variable of a direct column, or the row of a slack or a count
 	cost    float64
-	entries lp.Vector
+	entries linear.Vector
 	terms   terms   // as the LP has them
 	weight  float64 // in the last solution
 	idle    int     // solves since it last had weight
@@ -34,7 +34,7 @@ type column struct {
 	// Of a point or a ray.
 	block     *block
 	x         []float64
-	patterns  []cuts.Pattern // by neighbour
+	patterns  []consistency.Pattern // by neighbour
 	key       string
 	forbidden bool    // by the current node
 	fixed     float64 // the least weight, in a dive
@@ -78,8 +78,8 @@ func (m *master) newColumn(b *block, kind columnKind, x []float64) *column {
 	if kind == pointColumn {
 		add(b.convexity, 1)
 		for k, side := range b.pairs {
-			c.patterns = append(c.patterns, cuts.Extract(x, b.own.Neighbours[k].Variables))
-			if i, cut := m.cutRow[cuts.Cut{Pair: side.pair, Pattern: c.patterns[k]}]; cut {
+			c.patterns = append(c.patterns, consistency.Extract(x, b.own.Neighbours[k].Variables))
+			if i, cut := m.cutRow[consistency.Cut{Pair: side.pair, Pattern: c.patterns[k]}]; cut {
 				add(i, side.sign)
 			}
 		}

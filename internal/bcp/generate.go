@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
-func numerical(cause string) error { return fmt.Errorf("%w: %s", lp.ErrNumerical, cause) }
+func numerical(cause string) error { return fmt.Errorf("%w: %s", linear.ErrNumerical, cause) }
 
 // outcome is what a step of column generation has led to.
 type outcome int

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -110,7 +110,7 @@ func (g *greedy) pass() (columns []*column, served bool, err error) {
 }
 
 // request values the demands so highly that any of them is worth a block.
-func (g *greedy) request(used []float64) (request *pricing.Request, needs []float64) {
+func (g *greedy) request(used []float64) (request *subproblem.Request, needs []float64) {
 	b := g.block
 	smallest, costs := math.Inf(1), 1.0
 	for k, value := range g.values {
@@ -119,7 +119,7 @@ func (g *greedy) request(used []float64) (request *pricing.Request, needs []floa
 			smallest = min(smallest, value)
 		}
 	}
-	request = &pricing.Request{Costs: slices.Clone(b.cost), Lower: b.lower, Upper: slices.Clone(b.upper), Cutoff: math.Inf(1), Columns: 1}
+	request = &subproblem.Request{Costs: slices.Clone(b.cost), Lower: b.lower, Upper: slices.Clone(b.upper), Cutoff: math.Inf(1), Columns: 1}
 	needs = make([]float64, len(b.cost))
 	for k, value := range g.values {
 		if value > 0 {

@@ -3,7 +3,7 @@ package bcp
 import (
 	"errors"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
@@ -80,7 +80,7 @@ func (h *heuristics) run(bound float64, stuck bool) error {
 		err = solveInIntegers(m, promising)
 	}
 	h.spentOnMIPs += h.in.effort.Spent() - before
-	if errors.Is(err, lp.ErrNumerical) {
+	if errors.Is(err, linear.ErrNumerical) {
 		return nil // a heuristic may fail
 	}
 	return err

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
@@ -16,8 +16,8 @@ import (
 // Every solution pays at least that bound, plus what each of its points costs above its block's optimum.
 type rootDuals struct {
 	bound    float64
-	requests []pricing.Request // by block
-	optima   []float64         // bounds on those
+	requests []subproblem.Request // by block
+	optima   []float64            // bounds on those
 
 	listedAt  float64    // the gap at the last attempt, or 0
 	nextTrial work.Units // before which the same gap is not tried again
@@ -58,10 +58,10 @@ func (d *rootDuals) provesByList(m *master) bool {
 	defer in.tracker.Enter(in.tracker.Enter(tracker.Searching))
 	listed := integerMaster(m, columns)
 	// The columns of the best solution are among those listed, so that the MIP can start from it.
-	options := lp.MIPOptions{Seed: in.settings.Seed, Small: true, Start: weightsOfBest(m, columns)}
+	options := linear.MIPOptions{Seed: in.settings.Seed, Small: true, Start: weightsOfBest(m, columns)}
 	result, err := bb.SolveChecked(ctx, in.problem.Backend, listed, options)
 	offerWeights(m, columns, result.Solution)
-	return err == nil && result.Status == lp.Optimal && in.tracker.Closes(in.scale.Round(result.Bound), tolerance.Convergence*math.Abs(result.Bound))
+	return err == nil && result.Status == linear.Optimal && in.tracker.Closes(in.scale.Round(result.Bound), tolerance.Convergence*math.Abs(result.Bound))
 }
 
 // list returns the direct columns, those of the best solution, and the points within the gap.
@@ -73,7 +73,7 @@ func (d *rootDuals) list(m *master, gap float64) (columns []*column, complete bo
 	for n, b := range m.blocks {
 		request := d.requests[n]
 		request.Cutoff, request.Columns = d.optima[n]+gap+tolerance.ReducedCost, most-listed.generated
-		points, complete := pricing.List(m.in.ctx, b.oracle.plain, &request, raisable(m, b))
+		points, complete := subproblem.List(m.in.ctx, b.oracle.plain, &request, raisable(m, b))
 		if !complete {
 			return nil, false
 		}

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/newel-solver/newel/internal/cuts"
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/consistency"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 )
@@ -15,16 +15,16 @@ import (
 // node forbids stays in the LP, with an upper bound of 0.
 type master struct {
 	in        *instance
-	program   lp.LP
-	small     bool         // the program is one of Problem.SmallLP
-	algorithm lp.Algorithm // the one that suits the changes since the last solve
-	blocks    []*block     // one for each class
-	rows      []row        // the coupling rows come first
+	program   linear.LP
+	small     bool             // the program is one of Problem.SmallLP
+	algorithm linear.Algorithm // the one that suits the changes since the last solve
+	blocks    []*block         // one for each class
+	rows      []row            // the coupling rows come first
 	pool      pool
 	box       box
 
 	pairs     []pair
-	cutRow    map[cuts.Cut]int
+	cutRow    map[consistency.Cut]int
 	regions   []*region // that have a row
 	regionRow map[*region]int
 
@@ -33,7 +33,7 @@ type master struct {
 
 	at       restriction
 	farkas   bool // the LP minimizes its infeasibility, not the cost
-	solution lp.Solution
+	solution linear.Solution
 	sums     []float64 // by row; zero between uses
 }
 
@@ -52,12 +52,12 @@ type row struct {
 	least, most  float64 // of a count, at the current node
 }
 
-func newMaster(in *instance, classes []decomposition.Class, first *start) *master {
+func newMaster(in *instance, classes []blockform.Class, first *start) *master {
 	m := &master{
 		in: in, pool: pool{known: map[string]*column{}}, box: box{settings: in.settings.Stabilization},
-		cutRow: map[cuts.Cut]int{}, regionRow: map[*region]int{}, at: unrestricted(in.model),
+		cutRow: map[consistency.Cut]int{}, regionRow: map[*region]int{}, at: unrestricted(in.model),
 	}
-	coupling := make([]lp.Vector, len(in.model.Variables))
+	coupling := make([]linear.Vector, len(in.model.Variables))
 	var rows []row
 	for _, i := range in.blocks.Coupling {
 		r := &in.model.Rows[i]
@@ -75,7 +75,7 @@ func newMaster(in *instance, classes []decomposition.Class, first *start) *maste
 	const fewRows = 500
 	m.small = in.problem.SmallLP != nil && len(in.blocks.Coupling)+len(m.blocks) <= fewRows && in.blocks.Linking() == 0
 	m.program = m.newLP()
-	m.addRows(rows, make([]lp.Vector, len(rows)))
+	m.addRows(rows, make([]linear.Vector, len(rows)))
 	if first.bestDuals != nil {
 		for i, dual := range first.couplingDuals(in.blocks) {
 			m.box.hold(i, dual)
@@ -109,25 +109,25 @@ func (m *master) add(columns []*column) int {
 }
 
 func (m *master) load(columns []*column) {
-	added := make([]lp.Column, len(columns))
+	added := make([]linear.Column, len(columns))
 	for k, c := range columns {
 		c.terms = m.terms(c)
-		added[k] = lp.Column{Cost: c.terms.cost, Lower: c.terms.lower, Upper: c.terms.upper, Vector: c.entries}
+		added[k] = linear.Column{Cost: c.terms.cost, Lower: c.terms.lower, Upper: c.terms.upper, Vector: c.entries}
 	}
 	m.program.AddColumns(added)
 }
 
 // addRows gives each row two slack columns. They keep its dual near a centre,
 // and measure its infeasibility in Farkas pricing.
-func (m *master) addRows(rows []row, entries []lp.Vector) {
-	added := make([]lp.Row, len(rows))
+func (m *master) addRows(rows []row, entries []linear.Vector) {
+	added := make([]linear.Row, len(rows))
 	var slacks []*column
 	for k, r := range rows {
 		i := len(m.rows) + k
-		added[k] = lp.Row{Lower: r.lower, Upper: r.upper, Vector: entries[k]}
+		added[k] = linear.Row{Lower: r.lower, Upper: r.upper, Vector: entries[k]}
 		for sign, side := range [2]float64{r.lower, r.upper} {
 			if !math.IsInf(side, 0) || r.kind == couplingRow {
-				slacks = append(slacks, &column{kind: slackColumn, index: i, entries: lp.Vector{Index: []int{i}, Value: []float64{float64(1 - 2*sign)}}})
+				slacks = append(slacks, &column{kind: slackColumn, index: i, entries: linear.Vector{Index: []int{i}, Value: []float64{float64(1 - 2*sign)}}})
 			}
 		}
 		if r.kind == linkingRow {
@@ -138,7 +138,7 @@ func (m *master) addRows(rows []row, entries []lp.Vector) {
 	m.rows = append(m.rows, rows...)
 	m.sums = make([]float64, len(m.rows))
 	m.add(slacks)
-	m.algorithm = lp.Dual
+	m.algorithm = linear.Dual
 }
 
 // retire deletes stale columns, once they are many.
@@ -195,7 +195,7 @@ func (m *master) refresh() {
 	m.program.SetCosts(repriced, costs)
 	m.program.SetBounds(moved, lower, upper)
 	if len(moved) > 0 {
-		m.algorithm = lp.Dual
+		m.algorithm = linear.Dual
 	}
 }
 
@@ -203,18 +203,18 @@ func (m *master) refresh() {
 func (m *master) solve() (bool, error) {
 	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.SolvingLPs))
 	status, err := m.program.Solve(m.in.ctx, m.algorithm)
-	if m.small && errors.Is(err, lp.ErrNumerical) {
+	if m.small && errors.Is(err, linear.ErrNumerical) {
 		m.small = false
 		m.reload()
 		status, err = m.program.Solve(m.in.ctx, m.algorithm)
 	}
-	if err != nil || status == lp.Infeasible {
+	if err != nil || status == linear.Infeasible {
 		return false, err
 	}
-	if status == lp.Unbounded {
+	if status == linear.Unbounded {
 		return false, numerical("the master is unbounded, but the compact LP is not")
 	}
-	m.algorithm, m.solution = lp.Primal, m.program.Solution()
+	m.algorithm, m.solution = linear.Primal, m.program.Solution()
 	m.pool.weigh(m.solution.Values)
 	return true, nil
 }
@@ -228,7 +228,7 @@ func (m *master) recentre(penalty float64) {
 	m.refresh()
 }
 
-func (m *master) newLP() lp.LP {
+func (m *master) newLP() linear.LP {
 	if m.small {
 		return m.in.problem.SmallLP()
 	}
@@ -238,10 +238,10 @@ func (m *master) newLP() lp.LP {
 // reload puts the rows and the pool into a new LP.
 func (m *master) reload() {
 	m.program.Close()
-	m.program, m.algorithm = m.newLP(), lp.Dual
-	rows := make([]lp.Row, len(m.rows))
+	m.program, m.algorithm = m.newLP(), linear.Dual
+	rows := make([]linear.Row, len(m.rows))
 	for i, r := range m.rows {
-		rows[i] = lp.Row{Lower: r.lower, Upper: r.upper}
+		rows[i] = linear.Row{Lower: r.lower, Upper: r.upper}
 	}
 	m.program.AddRows(rows)
 	m.load(m.pool.columns)

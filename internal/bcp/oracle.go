@@ -7,17 +7,17 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 )
 
 // oracle is a block's pricer, with its current request and what its last call has shown.
 type oracle struct {
-	pricer pricing.Pricer
-	plain  pricing.Pricer // the one for no rules
-	rules  []pairRule     // that pricer obeys
+	pricer subproblem.Pricer
+	plain  subproblem.Pricer // the one for no rules
+	rules  []pairRule        // that pricer obeys
 
-	request pricing.Request
+	request subproblem.Request
 	cutCost map[int]float64 // the request's pattern costs, by row
 	offsets []float64       // what a point costs for lying in each of the block's leaves
 	bound   float64         // on the request's optimum
@@ -40,7 +40,7 @@ type call struct {
 func (o *oracle) settled() bool { return o.bound >= o.request.Cutoff-tolerance.ReducedCost }
 
 // prepare gives the oracle the bounds and rules that its block has now.
-func (o *oracle) prepare(b *block, factory pricing.Factory) (err error) {
+func (o *oracle) prepare(b *block, factory subproblem.Factory) (err error) {
 	if o.plain == nil {
 		if o.plain, err = factory(&b.own); err != nil {
 			return fmt.Errorf("block %d: %w", b.own.Index+1, err)
@@ -91,11 +91,11 @@ func (o *oracle) carryOver() {
 }
 
 // ask solves the request, once for each leaf if there are any.
-func (o *oracle) ask(ctx context.Context, leaves []*region) (pricing.Result, error) {
+func (o *oracle) ask(ctx context.Context, leaves []*region) (subproblem.Result, error) {
 	if len(leaves) == 0 {
 		return o.pricer.Price(ctx, &o.request)
 	}
-	result := pricing.Result{Bound: math.Inf(1)}
+	result := subproblem.Result{Bound: math.Inf(1)}
 	for k, leaf := range leaves {
 		request := o.request
 		request.Lower, request.Upper = slices.Clone(request.Lower), slices.Clone(request.Upper)

@@ -7,10 +7,9 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/pricing"
-	"github.com/newel-solver/newel/internal/pricing/chain"
-	"github.com/newel-solver/newel/internal/pricing/mip"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/subproblem"
+	"github.com/newel-solver/newel/internal/subproblem/mip"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
@@ -27,13 +26,13 @@ func TestThePapersExample(t *testing.T) {
 		m.Variables = append(m.Variables, model.Variable{Cost: -profit, Upper: 1, Integer: true})
 	}
 	backend := bb.Embedded()
-	for name, pricer := range map[string]pricing.Factory{
-		"chain": func(b *pricing.Block) (pricing.Pricer, error) { return chain.New(b, 0) },
-		"mip":   func(b *pricing.Block) (pricing.Pricer, error) { return mip.New(b, backend, 0), nil },
+	for name, pricer := range map[string]subproblem.Factory{
+		"chain": func(b *subproblem.Block) (subproblem.Pricer, error) { return chain.New(b, 0) },
+		"mip":   func(b *subproblem.Block) (subproblem.Pricer, error) { return mip.New(b, backend, 0), nil },
 	} {
 		settings, watch := bcp.DefaultSettings(), tracker.New(m, nil)
 		settings.FullRoot = true
-		problem := bcp.Problem{Model: m, Decomposition: decomposition.Consecutive(m, []int{0, 1}, 1), Backend: backend, Pricer: pricer}
+		problem := bcp.Problem{Model: m, Decomposition: blockform.Consecutive(m, []int{0, 1}, 1), Backend: backend, Pricer: pricer}
 		if err := bcp.Solve(t.Context(), problem, settings, watch); err != nil {
 			t.Fatal(err)
 		}

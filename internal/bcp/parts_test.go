@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/pricing"
-	"github.com/newel-solver/newel/internal/pricing/chain"
-	"github.com/newel-solver/newel/internal/pricing/packing"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/subproblem"
+	"github.com/newel-solver/newel/internal/subproblem/chainpricer"
+	"github.com/newel-solver/newel/internal/subproblem/packing"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
@@ -39,16 +39,16 @@ func triangle() *model.Model {
 // emptyRoot returns the generator of the triangle's root.
 func emptyRoot(t *testing.T, settings Settings) *generator {
 	t.Helper()
-	return rootOf(t, triangle(), testkit.FirstBlocks(3, 1), settings, func(b *pricing.Block) (pricing.Pricer, error) { return packing.New(b) })
+	return rootOf(t, triangle(), testkit.FirstBlocks(3, 1), settings, func(b *subproblem.Block) (subproblem.Pricer, error) { return packing.New(b) })
 }
 
 // rootOf returns the generator of a root, before it has a column.
-func rootOf(t *testing.T, m *model.Model, blocks [][]int, settings Settings, pricer pricing.Factory) *generator {
+func rootOf(t *testing.T, m *model.Model, blocks [][]int, settings Settings, pricer subproblem.Factory) *generator {
 	t.Helper()
 	ctx, effort := work.Limit(t.Context(), math.MaxInt64)
 	t.Cleanup(effort.Close)
 	in := &instance{ctx: ctx, settings: settings, tracker: tracker.New(m, nil), scale: tracker.NewScale(m), effort: effort, problem: Problem{
-		Model: m, Decomposition: decomposition.New(m, "given", blocks), Backend: bb.Embedded(), Pricer: pricer,
+		Model: m, Decomposition: blockform.New(m, "given", blocks), Backend: bb.Embedded(), Pricer: pricer,
 	}}
 	classes := in.restate()
 	first, err := in.start(classes)
@@ -87,10 +87,10 @@ func TestColumnGenerationFindsTheKnownDuals(t *testing.T) {
 	}
 }
 
-type failingLP struct{ lp.LP }
+type failingLP struct{ linear.LP }
 
-func (failingLP) Solve(context.Context, lp.Algorithm) (lp.Status, error) {
-	return lp.Infeasible, lp.ErrNumerical
+func (failingLP) Solve(context.Context, linear.Algorithm) (linear.Status, error) {
+	return linear.Infeasible, linear.ErrNumerical
 }
 
 func TestTheBackEndTakesOverFromASmallLPThatFails(t *testing.T) {
@@ -108,14 +108,14 @@ func TestTheBoxHoldsADualUntilItsPenaltyIsGone(t *testing.T) {
 	dual := func() float64 {
 		program := bb.Embedded().NewLP()
 		defer program.Close()
-		program.AddRows([]lp.Row{{Lower: 1, Upper: 1}})
-		columns := []lp.Column{{Cost: 10, Upper: math.Inf(1), Vector: lp.Vector{Index: []int{0}, Value: []float64{1}}}}
+		program.AddRows([]linear.Row{{Lower: 1, Upper: 1}})
+		columns := []linear.Column{{Cost: 10, Upper: math.Inf(1), Vector: linear.Vector{Index: []int{0}, Value: []float64{1}}}}
 		for _, sign := range []float64{1, -1} {
 			slack := b.slack(0, sign)
-			columns = append(columns, lp.Column{Cost: slack.cost, Upper: slack.upper, Vector: lp.Vector{Index: []int{0}, Value: []float64{sign}}})
+			columns = append(columns, linear.Column{Cost: slack.cost, Upper: slack.upper, Vector: linear.Vector{Index: []int{0}, Value: []float64{sign}}})
 		}
 		program.AddColumns(columns)
-		if status, err := program.Solve(t.Context(), lp.Dual); err != nil || status != lp.Optimal {
+		if status, err := program.Solve(t.Context(), linear.Dual); err != nil || status != linear.Optimal {
 			t.Fatal(status, err)
 		}
 		return program.Solution().Duals[0]
@@ -156,7 +156,7 @@ func TestSmoothingStaysNearTheBestDuals(t *testing.T) {
 func TestThePoolRetiresOnlyIdleDearColumns(t *testing.T) {
 	p, owner := pool{known: map[string]*column{}}, &block{}
 	at := func(key string, cost float64) *column {
-		return &column{block: owner, key: key, terms: terms{cost: cost}, entries: lp.Vector{Index: []int{0}, Value: []float64{1}}}
+		return &column{block: owner, key: key, terms: terms{cost: cost}, entries: linear.Vector{Index: []int{0}, Value: []float64{1}}}
 	}
 	kept := at("kept", 9)
 	kept.kept = true
@@ -233,8 +233,8 @@ func TestTheRootsCutsGiveTheCompactLPTheMastersBound(t *testing.T) {
 	}
 	m := triangle()
 	for _, want := range []float64{1.2, 1.5} {
-		program := lp.Relaxation(bb.Embedded(), m)
-		if _, err := program.Solve(t.Context(), lp.Dual); err != nil || math.Abs(program.Solution().Objective-want) > 1e-4 {
+		program := linear.Relaxation(bb.Embedded(), m)
+		if _, err := program.Solve(t.Context(), linear.Dual); err != nil || math.Abs(program.Solution().Objective-want) > 1e-4 {
 			t.Errorf("the bound is %v, want %v; %v", program.Solution().Objective, want, err)
 		}
 		m.Rows = append(m.Rows, root.cuts(g.master).Rows...)
@@ -257,7 +257,7 @@ func TestTheCoreKeepsTheOptimumBesideABudget(t *testing.T) {
 			budget.Coefficients = append(budget.Coefficients, r.Whole(5, 20))
 		}
 		m.Rows = append(m.Rows, budget)
-		g := rootOf(t, m, slices.Collect(slices.Chunk(rows, 2)), DefaultSettings(), func(b *pricing.Block) (pricing.Pricer, error) { return chain.New(b, 0) })
+		g := rootOf(t, m, slices.Collect(slices.Chunk(rows, 2)), DefaultSettings(), func(b *subproblem.Block) (subproblem.Pricer, error) { return chainpricer.New(b, 0) })
 		root, optimum := rootDuals{bound: math.Inf(-1)}, testkit.Optimum(m)
 		for x := range testkit.Points(m) {
 			if value := m.Objective(x); value > optimum && (seed%2 == 0 || value == 0) {

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
@@ -89,7 +89,7 @@ func (r *round) request(b *block) {
 			o.request.Costs[k] = reduced
 		}
 	}
-	o.request.Patterns, o.cutCost = make([][]pricing.Pattern, len(b.pairs)), nil
+	o.request.Patterns, o.cutCost = make([][]subproblem.Pattern, len(b.pairs)), nil
 	for k, side := range b.pairs {
 		for _, cut := range m.pairs[side.pair].cuts {
 			cost := -side.sign * r.duals[cut.row]
@@ -99,7 +99,7 @@ func (r *round) request(b *block) {
 			if o.cutCost == nil {
 				o.cutCost = map[int]float64{}
 			}
-			o.request.Patterns[k] = append(o.request.Patterns[k], pricing.Pattern{Values: cut.values, Cost: cost})
+			o.request.Patterns[k] = append(o.request.Patterns[k], subproblem.Pattern{Values: cut.values, Cost: cost})
 			o.cutCost[cut.row] = cost
 		}
 	}
@@ -202,7 +202,7 @@ func (r *round) lowerCutoffs(room float64) {
 func (r *round) run(s stage) (improving int, err error) {
 	m, ctx := r.master, r.master.in.ctx
 	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.Pricing))
-	results := make([]*pricing.Result, len(m.blocks))
+	results := make([]*subproblem.Result, len(m.blocks))
 	var group errgroup.Group
 	threads := work.Threads(ctx, min(m.in.settings.Threads, len(m.blocks)))
 	if s.effort == 0 && m.pricesCheaply() {
@@ -256,7 +256,7 @@ func (r *round) run(s stage) (improving int, err error) {
 }
 
 // receive puts the columns of an answer into the pool. Those of smoothed duals need not improve the master.
-func (r *round) receive(b *block, result *pricing.Result, smoothed bool) (improving int) {
+func (r *round) receive(b *block, result *subproblem.Result, smoothed bool) (improving int) {
 	m := r.master
 	var columns []*column
 	for _, x := range result.Points {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/cuts"
+	"github.com/newel-solver/newel/internal/consistency"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/work"
 )
@@ -72,7 +72,7 @@ func (r *recombiner) improve(m *master, x, y []float64) (improved bool) {
 	work.Spend(m.in.ctx, stepWork*work.Units(steps))
 	b, o := r.block, &r.block.oracle
 	patternCost := func(n int, point []float64) float64 {
-		i, cut := m.cutRow[cuts.Cut{Pair: b.pairs[n].pair, Pattern: cuts.Extract(point, b.own.Neighbours[n].Variables)}]
+		i, cut := m.cutRow[consistency.Cut{Pair: b.pairs[n].pair, Pattern: consistency.Extract(point, b.own.Neighbours[n].Variables)}]
 		if !cut {
 			return 0
 		}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tolerance"
 )
 
@@ -87,15 +87,15 @@ func (m *master) countRegions(rules []countRule) {
 func (m *master) addCountRow(r *region) {
 	i := len(m.rows)
 	m.regions, m.regionRow[r] = append(m.regions, r), i
-	var entries lp.Vector
+	var entries linear.Vector
 	for position, c := range m.pool.columns {
 		if r.contains(c) {
 			entries.Append(position, 1)
 			c.entries.Append(i, 1)
 		}
 	}
-	m.addRows([]row{{kind: countRow}}, []lp.Vector{entries})
-	m.add([]*column{{kind: countColumn, index: i, entries: lp.Vector{Index: []int{i}, Value: []float64{-1}}}})
+	m.addRows([]row{{kind: countRow}}, []linear.Vector{entries})
+	m.add([]*column{{kind: countColumn, index: i, entries: linear.Vector{Index: []int{i}, Value: []float64{-1}}}})
 }
 
 // dropCountRows starts a new LP without them, unless a cut has come after the first.
@@ -108,7 +108,7 @@ func (m *master) dropCountRows() {
 	for position, c := range m.pool.columns {
 		marked[position] = (c.kind == slackColumn || c.kind == countColumn) && c.index >= first
 		kept, _ := slices.BinarySearch(c.entries.Index, first)
-		c.entries = lp.Vector{Index: c.entries.Index[:kept], Value: c.entries.Value[:kept]}
+		c.entries = linear.Vector{Index: c.entries.Index[:kept], Value: c.entries.Value[:kept]}
 	}
 	m.pool.remove(marked)
 	m.rows, m.regions = m.rows[:first], nil

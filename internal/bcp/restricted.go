@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/decisions"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
@@ -47,7 +47,7 @@ func searchNear(m *master, restricted *model.Model, x []float64) error {
 	const nodeLimit, mostWork = 200, 200 * work.Millisecond
 	layout, err := decisions.Arrange(m.in.ctx, restricted)
 	if err != nil || !layout.Narrow() {
-		result, err := m.in.solveHeuristically(restricted, lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true, Start: x})
+		result, err := m.in.solveHeuristically(restricted, linear.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true, Start: x})
 		m.in.offerPolished(result.Solution)
 		return err
 	}
@@ -128,7 +128,7 @@ func offerWeights(m *master, columns []*column, weights []float64) {
 // solveInIntegers looks for a solution among some columns.
 func solveInIntegers(m *master, columns []*column) error {
 	const nodeLimit = 200
-	result, err := m.in.solveHeuristically(integerMaster(m, columns), lp.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true})
+	result, err := m.in.solveHeuristically(integerMaster(m, columns), linear.MIPOptions{Nodes: nodeLimit, Seed: m.in.settings.Seed, Small: true})
 	offerWeights(m, columns, result.Solution)
 	return err
 }

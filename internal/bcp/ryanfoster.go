@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
@@ -137,11 +137,11 @@ func nonNegative(m *model.Model, row *model.Row) bool {
 // rulePricer prices a block under pair rules with an ordinary pricer. Variables
 // that go together become one, and each pair kept apart becomes a row.
 type rulePricer struct {
-	inner  pricing.Pricer
+	inner  subproblem.Pricer
 	leader []int
 }
 
-func newRulePricer(block *pricing.Block, rules []pairRule, factory pricing.Factory) (pricing.Pricer, error) {
+func newRulePricer(block *subproblem.Block, rules []pairRule, factory subproblem.Factory) (subproblem.Pricer, error) {
 	leader := model.Range(len(block.Model.Variables))
 	rows := slices.Clone(block.Model.Rows)
 	for _, r := range rules {
@@ -177,11 +177,11 @@ func newRulePricer(block *pricing.Block, rules []pairRule, factory pricing.Facto
 		}
 		merged.Rows = append(merged.Rows, row)
 	}
-	inner, err := factory(&pricing.Block{Index: block.Index, Model: merged})
+	inner, err := factory(&subproblem.Block{Index: block.Index, Model: merged})
 	return &rulePricer{inner, leader}, err
 }
 
-func (p *rulePricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
+func (p *rulePricer) Price(ctx context.Context, request *subproblem.Request) (subproblem.Result, error) {
 	merged := *request
 	merged.Costs, merged.Lower, merged.Upper = slices.Clone(request.Costs), slices.Clone(request.Lower), slices.Clone(request.Upper)
 	for k, leader := range p.leader {

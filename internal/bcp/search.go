@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/internal/work"
@@ -43,7 +43,7 @@ type search struct {
 	rootWork  work.Units
 }
 
-func (in *instance) search(classes []decomposition.Class, first *start) error {
+func (in *instance) search(classes []blockform.Class, first *start) error {
 	m := newMaster(in, classes, first)
 	defer func() { m.program.Close() }()
 	g := newGenerator(m, first)
@@ -71,7 +71,7 @@ func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	switch {
 	case errors.Is(err, errUndecided):
 		return s.narrow(d, m.point())
-	case errors.Is(err, lp.ErrNumerical) && s.purges < mostPurges:
+	case errors.Is(err, linear.ErrNumerical) && s.purges < mostPurges:
 		// Many nearly equal columns are what makes a master too ill-conditioned to solve. The children start from few.
 		x := m.point()
 		s.purges++
@@ -202,7 +202,7 @@ func (s *search) branchingVariable(x []float64) (int, error) {
 		return j, nil
 	}
 	strongest, err := s.variables.strongest(x)
-	if errors.Is(err, lp.ErrNumerical) {
+	if errors.Is(err, linear.ErrNumerical) {
 		return j, nil
 	}
 	return strongest, err

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/cuts"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/consistency"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 )
@@ -26,12 +26,12 @@ func (s *separator) addConsistencyCuts() bool {
 		return false
 	}
 	defer m.in.tracker.Enter(m.in.tracker.Enter(tracker.Cutting))
-	var uses []cuts.Use
+	var uses []consistency.Use
 	for _, c := range m.pool.columns {
 		for k, pattern := range c.patterns {
 			side := c.block.pairs[k]
 			if c.weight > 0 {
-				uses = append(uses, cuts.Use{Cut: cuts.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
+				uses = append(uses, consistency.Use{Cut: consistency.Cut{Pair: side.pair, Pattern: pattern}, Weight: side.sign * c.weight})
 			}
 		}
 	}
@@ -39,8 +39,8 @@ func (s *separator) addConsistencyCuts() bool {
 	if !m.in.theorem {
 		least = min(leastOffChain, m.in.settings.CutThreshold)
 	}
-	var fresh []cuts.Cut
-	for _, violation := range cuts.Separate(uses, least) {
+	var fresh []consistency.Cut
+	for _, violation := range consistency.Separate(uses, least) {
 		if _, present := m.cutRow[violation.Cut]; present {
 			continue
 		}
@@ -60,18 +60,18 @@ func (s *separator) addConsistencyCuts() bool {
 	return true
 }
 
-func (m *master) addCuts(fresh []cuts.Cut) {
+func (m *master) addCuts(fresh []consistency.Cut) {
 	first, rows := len(m.rows), make([]row, len(fresh))
 	for k, cut := range fresh {
 		p := &m.pairs[cut.Pair]
 		m.cutRow[cut], rows[k].kind = first+k, linkingRow
 		p.cuts = append(p.cuts, cutRow{first + k, cut.Pattern.Values(p.size)})
 	}
-	entries := make([]lp.Vector, len(fresh))
+	entries := make([]linear.Vector, len(fresh))
 	for position, c := range m.pool.columns {
 		for k, pattern := range c.patterns {
 			side := c.block.pairs[k]
-			if i := m.cutRow[cuts.Cut{Pair: side.pair, Pattern: pattern}]; i >= first {
+			if i := m.cutRow[consistency.Cut{Pair: side.pair, Pattern: pattern}]; i >= first {
 				entries[i-first].Append(position, side.sign)
 				c.entries.Append(i, side.sign)
 			}
@@ -93,9 +93,9 @@ func (s *separator) addCallersRows() (outcome, error) {
 		return closed, err
 	}
 	var rows []row
-	var entries []lp.Vector
+	var entries []linear.Vector
 	for _, cut := range found {
-		terms := lp.Vector{Index: cut.Variables, Value: cut.Coefficients}
+		terms := linear.Vector{Index: cut.Variables, Value: cut.Coefficients}
 		if activity := terms.Dot(x); math.Max(cut.Lower-activity, activity-cut.Upper) > leastViolation {
 			rows, entries = append(rows, row{lower: cut.Lower, upper: cut.Upper}), append(entries, m.couple(len(m.rows)+len(rows), terms))
 		}
@@ -109,8 +109,8 @@ func (s *separator) addCallersRows() (outcome, error) {
 }
 
 // couple enters a new row into the blocks and the columns, and returns its entries by column.
-func (m *master) couple(i int, terms lp.Vector) (entries lp.Vector) {
-	direct, local := make([]float64, len(m.in.model.Variables)), map[*block]lp.Vector{}
+func (m *master) couple(i int, terms linear.Vector) (entries linear.Vector) {
+	direct, local := make([]float64, len(m.in.model.Variables)), map[*block]linear.Vector{}
 	for k, j := range terms.Index {
 		if blocks := m.in.blocks.BlocksOf[j]; len(blocks) > 0 {
 			b := m.blocks[blocks[0]] // no blocks are joined into classes when there is a separator

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/decisions"
-	"github.com/newel-solver/newel/internal/decomposition"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lagrange"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
@@ -29,7 +29,7 @@ type start struct {
 	points    [][]float64 // whose part in each block is a point of it
 }
 
-func (s *start) couplingDuals(d *decomposition.Decomposition) []float64 {
+func (s *start) couplingDuals(d *blockform.Decomposition) []float64 {
 	if s.bestDuals != nil {
 		return s.bestDuals
 	}
@@ -48,7 +48,7 @@ func (s *start) centre(search *lagrange.Search) {
 
 // start solves the compact LP, and returns nil if that is infeasible. On a chain of knapsack rows the
 // banded interior-point method does it much faster than a general solver, and a beam gives a solution.
-func (in *instance) start(classes []decomposition.Class) (*start, error) {
+func (in *instance) start(classes []blockform.Class) (*start, error) {
 	const beamWidth = 30
 	defer in.tracker.Enter(in.tracker.Enter(tracker.Starting))
 	if in.theorem {
@@ -64,14 +64,14 @@ func (in *instance) start(classes []decomposition.Class) (*start, error) {
 		}
 	}
 
-	program := lp.Relaxation(in.problem.Backend, in.withOneCopy(classes))
+	program := linear.Relaxation(in.problem.Backend, in.withOneCopy(classes))
 	defer program.Close()
-	switch status, err := program.Solve(in.ctx, lp.Dual); {
+	switch status, err := program.Solve(in.ctx, linear.Dual); {
 	case err != nil:
 		return nil, err
-	case status == lp.Unbounded:
+	case status == linear.Unbounded:
 		return nil, tracker.ErrUnbounded
-	case status == lp.Infeasible:
+	case status == linear.Infeasible:
 		in.tracker.Raise(math.Inf(1))
 		return nil, nil
 	}
@@ -88,7 +88,7 @@ func (in *instance) start(classes []decomposition.Class) (*start, error) {
 
 // withOneCopy returns the model in which the first block of each class stands for the sum of all. Its
 // relaxation has the same optimum, since the mean of a solution over the copies is one too. Rows keep their places.
-func (in *instance) withOneCopy(classes []decomposition.Class) *model.Model {
+func (in *instance) withOneCopy(classes []blockform.Class) *model.Model {
 	if len(classes) == len(in.blocks.Blocks) {
 		return in.model
 	}
@@ -132,8 +132,8 @@ func (in *instance) withOneCopy(classes []decomposition.Class) *model.Model {
 
 // askMIPSolver takes a first solution from the back end, but never its bound or its verdict.
 func (in *instance) askMIPSolver() error {
-	first, err := in.solveHeuristically(in.model, lp.MIPOptions{Solutions: 1, Nodes: 20, Seed: in.settings.Seed})
-	if err != nil && !errors.Is(err, lp.ErrNumerical) {
+	first, err := in.solveHeuristically(in.model, linear.MIPOptions{Solutions: 1, Nodes: 20, Seed: in.settings.Seed})
+	if err != nil && !errors.Is(err, linear.ErrNumerical) {
 		return err
 	}
 	in.offerPolished(first.Solution)
@@ -141,7 +141,7 @@ func (in *instance) askMIPSolver() error {
 }
 
 // solveHeuristically guards against a MIP that its node limit does not stop.
-func (in *instance) solveHeuristically(m *model.Model, options lp.MIPOptions) (lp.MIPResult, error) {
+func (in *instance) solveHeuristically(m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	const mostWork, timeDivisor = 3 * work.Second, 10
 	ctx, budget := work.Limit(in.ctx, mostWork)
 	defer budget.Close()

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 )
 
 // Instance is a model's file. Its name and the name of its folder identify it in results.
@@ -30,7 +30,7 @@ func Collect(paths []string) ([]Instance, error) {
 			if err != nil {
 				return nil, err
 			}
-			instance := Instance{absolute, readers.InstanceName(file), filepath.Base(filepath.Dir(absolute))}
+			instance := Instance{absolute, formats.InstanceName(file), filepath.Base(filepath.Dir(absolute))}
 			key := [2]string{instance.Folder, instance.Name}
 			if other := seen[key]; other == "" {
 				seen[key], instances = absolute, append(instances, instance)
@@ -52,8 +52,8 @@ func expand(path string) ([]string, error) {
 	for _, entry := range entries {
 		name := entry.Name()
 		// A table in a folder of models is most likely a benchmark's own output.
-		format := readers.FormatOf(name)
-		isModel := format != "" && format != readers.CSV && format != readers.TSV || filepath.Ext(readers.InstanceName(name)) == "" && format == ""
+		format := formats.FormatOf(name)
+		isModel := format != "" && format != formats.CSV && format != formats.TSV || filepath.Ext(formats.InstanceName(name)) == "" && format == ""
 		if isModel && !entry.IsDir() && !slices.Contains([]string{"README", "LICENSE", "Makefile"}, name) {
 			files = append(files, filepath.Join(path, name))
 		}

@@ -15,8 +15,8 @@ import (
 	"strings"
 
 	"github.com/newel-solver/newel/internal/atomicfile"
-	"github.com/newel-solver/newel/internal/readers/sheet"
-	"github.com/newel-solver/newel/internal/readers/sol"
+	"github.com/newel-solver/newel/internal/formats/sheet"
+	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
 )

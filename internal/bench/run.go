@@ -18,8 +18,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/newel-solver/newel/internal/lp/highs"
-	"github.com/newel-solver/newel/internal/readers/sol"
+	"github.com/newel-solver/newel/internal/formats/sol"
+	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
 )

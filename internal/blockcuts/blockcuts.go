@@ -14,10 +14,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
@@ -26,9 +26,9 @@ import (
 // Problem is a model to minimize, with its blocks.
 type Problem struct {
 	Model         *model.Model
-	Decomposition *decomposition.Decomposition
-	Backend       lp.Backend
-	Pricer        pricing.Factory
+	Decomposition *blockform.Decomposition
+	Backend       linear.Backend
+	Pricer        subproblem.Factory
 }
 
 const (
@@ -43,7 +43,7 @@ func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, 
 	defer t.Enter(t.Enter(tracker.Cutting))
 	hulls := make([]*hull, len(p.Decomposition.Blocks))
 	for b, block := range p.Decomposition.Blocks {
-		own := &pricing.Block{Index: b, Model: p.Decomposition.BlockModel(p.Model, b), Variables: block.Variables}
+		own := &subproblem.Block{Index: b, Model: p.Decomposition.BlockModel(p.Model, b), Variables: block.Variables}
 		pricer, err := p.Pricer(own)
 		if err != nil {
 			return nil, fmt.Errorf("block %d: %w", b+1, err)
@@ -53,13 +53,13 @@ func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, 
 	}
 	t.Count(func(s *tracker.Stats) { s.Blocks = len(hulls) })
 
-	program := lp.Relaxation(p.Backend, p.Model)
+	program := linear.Relaxation(p.Backend, p.Model)
 	defer program.Close()
 	var cuts []model.Row
 	for {
 		// 1. The LP's bound. The MIP solver that follows has the last word on an LP without one.
-		status, err := program.Solve(ctx, lp.Dual)
-		if err != nil || status != lp.Optimal {
+		status, err := program.Solve(ctx, linear.Dual)
+		if err != nil || status != linear.Optimal {
 			return cuts, err
 		}
 		solution := program.Solution()
@@ -81,7 +81,7 @@ func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, 
 				return nil, err
 			} else if violated {
 				cuts = append(cuts, cut)
-				program.AddRows([]lp.Row{{Lower: cut.Lower, Upper: cut.Upper, Vector: lp.Vector{Index: cut.Variables, Value: cut.Coefficients}}})
+				program.AddRows([]linear.Row{{Lower: cut.Lower, Upper: cut.Upper, Vector: linear.Vector{Index: cut.Variables, Value: cut.Coefficients}}})
 			}
 		}
 		if len(cuts) == before {
@@ -106,21 +106,21 @@ func binding(cuts []model.Row, duals []float64) (kept []model.Row) {
 //
 // where x̄[k] is a fixed column, and the last row is that of convexity.
 type hull struct {
-	block   *pricing.Block
-	pricer  pricing.Pricer
-	program lp.LP
+	block   *subproblem.Block
+	pricer  subproblem.Pricer
+	program linear.LP
 	points  int
 }
 
-func newHull(block *pricing.Block, pricer pricing.Pricer, backend lp.Backend) *hull {
+func newHull(block *subproblem.Block, pricer subproblem.Pricer, backend linear.Backend) *hull {
 	size := len(block.Variables)
 	h := &hull{block: block, pricer: pricer, program: backend.NewLP()}
-	h.program.AddRows(append(make([]lp.Row, size), lp.Row{Lower: 1, Upper: 1}))
-	unit := func(k int, sign float64) lp.Vector { return lp.Vector{Index: []int{k}, Value: []float64{sign}} }
-	var targets, distances []lp.Column
+	h.program.AddRows(append(make([]linear.Row, size), linear.Row{Lower: 1, Upper: 1}))
+	unit := func(k int, sign float64) linear.Vector { return linear.Vector{Index: []int{k}, Value: []float64{sign}} }
+	var targets, distances []linear.Column
 	for k := range size {
-		targets = append(targets, lp.Column{Vector: unit(k, -1)})
-		distances = append(distances, lp.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, 1)}, lp.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, -1)})
+		targets = append(targets, linear.Column{Vector: unit(k, -1)})
+		distances = append(distances, linear.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, 1)}, linear.Column{Cost: 1, Upper: math.Inf(1), Vector: unit(k, -1)})
 	}
 	h.program.AddColumns(append(targets, distances...))
 	return h
@@ -134,12 +134,12 @@ func (h *hull) separate(ctx context.Context, x []float64) (cut model.Row, violat
 		target[k] = x[j]
 	}
 	h.program.SetBounds(model.Range(size), target, target)
-	request := &pricing.Request{Costs: make([]float64, size), Cutoff: math.Inf(1), Columns: columnsPerCall}
+	request := &subproblem.Request{Costs: make([]float64, size), Cutoff: math.Inf(1), Columns: columnsPerCall}
 	request.Lower, request.Upper = matrix.Bounds(h.block.Model)
 
-	for algorithm := lp.Dual; ; algorithm = lp.Primal {
+	for algorithm := linear.Dual; ; algorithm = linear.Primal {
 		if h.points > 0 {
-			if status, err := h.program.Solve(ctx, algorithm); err != nil || status != lp.Optimal {
+			if status, err := h.program.Solve(ctx, algorithm); err != nil || status != linear.Optimal {
 				return cut, false, err
 			}
 			solution := h.program.Solution()
@@ -163,13 +163,13 @@ func (h *hull) separate(ctx context.Context, x []float64) (cut model.Row, violat
 			return cut, false, nil
 		}
 		cut = h.block.Cut(h.block.Variables, request.Costs, result.Bound)
-		terms := lp.Vector{Index: cut.Variables, Value: cut.Coefficients}
+		terms := linear.Vector{Index: cut.Variables, Value: cut.Coefficients}
 		return cut, cut.Lower-terms.Dot(x) > leastDistance/2, nil
 	}
 }
 
 // price raises the effort until there is a column or a proof that there is none.
-func (h *hull) price(ctx context.Context, request *pricing.Request) (result pricing.Result, err error) {
+func (h *hull) price(ctx context.Context, request *subproblem.Request) (result subproblem.Result, err error) {
 	for request.Effort = 0; request.Effort <= exactEffort; request.Effort++ {
 		if result, err = h.pricer.Price(ctx, request); err != nil || ctx.Err() != nil {
 			return result, cmp.Or(ctx.Err(), err)
@@ -182,13 +182,13 @@ func (h *hull) price(ctx context.Context, request *pricing.Request) (result pric
 }
 
 // add reports whether an answer had any column.
-func (h *hull) add(result pricing.Result) bool {
-	var columns []lp.Column
+func (h *hull) add(result subproblem.Result) bool {
+	var columns []linear.Column
 	for n, x := range append(result.Points, result.Ray) {
 		if x == nil {
 			continue
 		}
-		column := lp.Column{Upper: math.Inf(1)}
+		column := linear.Column{Upper: math.Inf(1)}
 		for k, value := range x {
 			column.Append(k, value)
 		}

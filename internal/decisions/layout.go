@@ -10,8 +10,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/layered"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -83,7 +83,7 @@ func ArrangeBlock(ctx context.Context, m *model.Model, shared []int) (*Layout, e
 
 func arrange(ctx context.Context, m *model.Model, shared []int, anyCosts bool, orders orderSource) (*Layout, error) {
 	columns := matrix.Columns(m)
-	lower, upper := decomposition.ImpliedBounds(m)
+	lower, upper := blockform.ImpliedBounds(m)
 	decided := make([]bool, len(columns))
 	for j := range decided {
 		decided[j] = lower[j] != upper[j] && (len(columns[j].Rows) > 0 || slices.Contains(shared, j))

@@ -6,7 +6,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )

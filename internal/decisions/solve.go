@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/layered"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -38,7 +38,7 @@ func (l *Layout) Solve(ctx context.Context, t *tracker.Tracker, threads int, mem
 		t.Raise(math.Inf(1))
 		return nil
 	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
+	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", linear.ErrNumerical)
 }
 
 func (f *Form) search(ctx context.Context, t *tracker.Tracker, threads int, memory int64) layered.Result {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/chain"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -54,7 +54,7 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 		t.Raise(math.Inf(1))
 		return nil
 	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", lp.ErrNumerical)
+	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", linear.ErrNumerical)
 }
 
 func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) chain.Result {

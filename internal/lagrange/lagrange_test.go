@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/lagrange"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -17,7 +17,7 @@ func check(t *testing.T, seed uint64, m *model.Model, agents int, optimum float6
 	if math.IsNaN(optimum) {
 		optimum = math.Inf(1)
 	}
-	d := decomposition.New(m, "agents", testkit.FirstBlocks(agents, 1))
+	d := blockform.New(m, "agents", testkit.FirstBlocks(agents, 1))
 	problem := lagrange.Recognize(m, d)
 	if problem == nil {
 		t.Fatalf("seed %d: the model was refused", seed)
@@ -71,11 +71,11 @@ func TestMediumModelsAgreeWithHiGHS(t *testing.T) {
 
 func TestOtherBlocksAreRefused(t *testing.T) {
 	m := testkit.Seeded(1).Assignment(4, 5)
-	if lagrange.Recognize(m, decomposition.New(m, "pairs", testkit.FirstBlocks(2, 2))) != nil {
+	if lagrange.Recognize(m, blockform.New(m, "pairs", testkit.FirstBlocks(2, 2))) != nil {
 		t.Error("blocks of two rows were taken")
 	}
 	m.Variables[1].Upper = 2
-	if lagrange.Recognize(m, decomposition.New(m, "agents", testkit.FirstBlocks(4, 1))) != nil {
+	if lagrange.Recognize(m, blockform.New(m, "agents", testkit.FirstBlocks(4, 1))) != nil {
 		t.Error("a general integer was taken")
 	}
 }

@@ -23,8 +23,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/table"
 	"github.com/newel-solver/newel/model"
@@ -36,7 +36,7 @@ type item struct {
 	weight       int
 	block        int
 	complemented bool
-	entries      lp.Vector // in the coupling rows
+	entries      linear.Vector // in the coupling rows
 }
 
 type block struct {
@@ -47,7 +47,7 @@ type block struct {
 // row is a coupling row on the items, scaled so that its largest coefficient has size 1.
 type row struct {
 	lower, upper float64
-	entries      lp.Vector
+	entries      linear.Vector
 	scale        float64 // the model's row is this one times scale
 	// exclusive says that the row allows at most one of its items, and that no two share a block.
 	exclusive bool
@@ -67,7 +67,7 @@ type Problem struct {
 const mostCells = 30_000_000
 
 // Recognize restates a minimization, or returns nil if it does not suit.
-func Recognize(m *model.Model, d *decomposition.Decomposition) *Problem {
+func Recognize(m *model.Model, d *blockform.Decomposition) *Problem {
 	notBinary := func(v model.Variable) bool { return !v.Integer || v.Lower != 0 || v.Upper != 1 }
 	if len(d.Coupling) == 0 || d.Linking() > 0 || slices.ContainsFunc(m.Variables, notBinary) {
 		return nil
@@ -90,7 +90,7 @@ func Recognize(m *model.Model, d *decomposition.Decomposition) *Problem {
 	return p
 }
 
-func (p *Problem) addBlocks(d *decomposition.Decomposition) bool {
+func (p *Problem) addBlocks(d *blockform.Decomposition) bool {
 	lower, upper := matrix.Bounds(p.model)
 	cells := 0.0
 	for b, given := range d.Blocks {

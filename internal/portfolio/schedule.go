@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 )
@@ -18,8 +18,8 @@ var (
 	// ErrEnough means that Options.Enough held.
 	ErrEnough = errors.New("gap limit reached")
 
-	errRefuted = fmt.Errorf("%w: a checked solution beats a bound that was claimed", lp.ErrNumerical)
-	errNoProof = fmt.Errorf("%w: the search ended without a proof", lp.ErrNumerical)
+	errRefuted = fmt.Errorf("%w: a checked solution beats a bound that was claimed", linear.ErrNumerical)
+	errNoProof = fmt.Errorf("%w: the search ended without a proof", linear.ErrNumerical)
 )
 
 // An audit gets leastAudit, and this part of the work that led to the claim.

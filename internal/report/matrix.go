@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/plot"
 
-	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -25,7 +25,7 @@ const (
 var entryInks = [entryKinds]color.Color{couplingEntry: grey, evenBlockEntry: blue, oddBlockEntry: green, linkingEntry: orange}
 
 // DrawMatrix draws the non-zeros in the file's order and in the decomposition's, as "svg" or "png".
-func DrawMatrix(out io.Writer, format string, m *model.Model, d *decomposition.Decomposition) error {
+func DrawMatrix(out io.Writer, format string, m *model.Model, d *blockform.Decomposition) error {
 	blockOf := slices.Repeat([]int{-1}, len(m.Rows))
 	rows := slices.Clone(d.Coupling)
 	for b, block := range d.Blocks {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/presolve"
@@ -23,7 +23,7 @@ import (
 // presolveName stands in place of an engine's name for what presolve settled.
 const presolveName = "presolve"
 
-var errDoesNotCarryOver = fmt.Errorf("%w: the answer for the engines' model does not hold for the model itself", lp.ErrNumerical)
+var errDoesNotCarryOver = fmt.Errorf("%w: the answer for the engines' model does not hold for the model itself", linear.ErrNumerical)
 
 // answer is what is known of a normalized model.
 type answer struct {
@@ -60,9 +60,9 @@ func (s *call) search(ctx context.Context, m *model.Model, known *answer, publis
 	}
 	if s.presolves() {
 		err := run(true)
-		if ctx.Err() != nil || !errors.Is(err, lp.ErrNumerical) && !errors.Is(err, ErrUnsuited) {
+		if ctx.Err() != nil || !errors.Is(err, linear.ErrNumerical) && !errors.Is(err, ErrUnsuited) {
 			return err
-		} else if errors.Is(err, lp.ErrNumerical) {
+		} else if errors.Is(err, linear.ErrNumerical) {
 			s.note("the solve starts again without presolve: %v", err)
 		}
 	}
@@ -72,7 +72,7 @@ func (s *call) search(ctx context.Context, m *model.Model, known *answer, publis
 func (a *attempt) run(ctx context.Context, presolved bool) error {
 	// 1. The caller's blocks are in the caller's rows, so they come first.
 	m := a.model
-	var given *decomposition.Decomposition
+	var given *blockform.Decomposition
 	var err error
 	if slices.Contains([]string{"auto", "bcp", "bp", "blockcuts"}, a.Method) {
 		if given, err = a.givenBlocks(m, func() detect.Ordering { return detect.Analyze(ctx, m).Order() }); err != nil {
@@ -140,7 +140,7 @@ func (a *attempt) notePresolve() {
 }
 
 // withBlocksMarked returns the model in which each row names its block of d, which may be nil.
-func withBlocksMarked(m *model.Model, d *decomposition.Decomposition) *model.Model {
+func withBlocksMarked(m *model.Model, d *blockform.Decomposition) *model.Model {
 	if d == nil {
 		return m
 	}
@@ -157,7 +157,7 @@ func withBlocksMarked(m *model.Model, d *decomposition.Decomposition) *model.Mod
 	return &marked
 }
 
-func (a *attempt) jobs(ctx context.Context, presolved bool, given *decomposition.Decomposition) []*job {
+func (a *attempt) jobs(ctx context.Context, presolved bool, given *blockform.Decomposition) []*job {
 	const leastMemoryShare = 0.25 // few parts are hard at once
 	memory, size := a.searchMemory(), float64(a.reduction.Model.NonZeros()+1)
 	wasBand := sync.OnceValue(func() bool { return len(a.reduction.Rows) < len(a.model.Rows) && isBand(detect.Analyze(ctx, a.model)) })
@@ -179,12 +179,12 @@ func (a *attempt) jobs(ctx context.Context, presolved bool, given *decomposition
 	return jobs
 }
 
-func (a *attempt) reducedBlocks(given *decomposition.Decomposition) *decomposition.Decomposition {
+func (a *attempt) reducedBlocks(given *blockform.Decomposition) *blockform.Decomposition {
 	var blocks [][]int
 	for _, block := range given.Blocks {
 		blocks = append(blocks, block.Rows)
 	}
-	reduced := decomposition.New(a.reduction.Model, given.Origin, a.reduction.Blocks(blocks))
+	reduced := blockform.New(a.reduction.Model, given.Origin, a.reduction.Blocks(blocks))
 	if given.IsChain() && given.Theorem(a.model) == nil {
 		// A dropped row may have been all that kept a variable in a block that it passes through.
 		return reduced.Filled()

@@ -8,9 +8,9 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/work"
@@ -93,7 +93,7 @@ func (j *job) trial(candidates []detect.Candidate) portfolio.Engine {
 	engine := weighted(j.branchAndPrice("bcp", candidates[0].Decomposition, true), trialWeight, generalJoins)
 	engine.Successors = func(cause error) []portfolio.Engine {
 		if cuts, ok := errors.AsType[*bcp.BlockCuts](cause); ok && j.hasHiGHS() {
-			return []portfolio.Engine{weighted(j.withRows(cuts.Rows).highs(false), trialWeight, 0)}
+			return []portfolio.Engine{weighted(j.withRows(consistency.Rows).highs(false), trialWeight, 0)}
 		}
 		if errors.Is(cause, bcp.ErrNoGain) && len(candidates) > 1 {
 			return []portfolio.Engine{j.trial(candidates[1:])}
@@ -169,7 +169,7 @@ func (j *job) general(leads bool) (portfolio.Engine, error) {
 
 func isWideInteger(v model.Variable) bool { return v.Integer && v.Upper-v.Lower >= math.MaxInt32 }
 
-func embedded() (lp.Backend, error) { return bb.Embedded(), nil }
+func embedded() (linear.Backend, error) { return bb.Embedded(), nil }
 
 func weighted(engine portfolio.Engine, weight float64, joins work.Units) portfolio.Engine {
 	engine.Weight, engine.Joins = weight, joins

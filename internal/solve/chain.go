@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/decisions"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"

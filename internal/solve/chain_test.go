@@ -8,8 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
@@ -63,7 +63,7 @@ func TestATreeOfBlocksTakesOneNode(t *testing.T) {
 		for i := range m.Rows {
 			blocks = append(blocks, []int{i})
 		}
-		d := decomposition.New(m, "", blocks)
+		d := blockform.New(m, "", blocks)
 		if err := d.Theorem(m); err != nil {
 			t.Fatal(err)
 		}

@@ -6,17 +6,17 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
-	chainpricer "github.com/newel-solver/newel/internal/pricing/chain"
-	ddpricer "github.com/newel-solver/newel/internal/pricing/dd"
-	"github.com/newel-solver/newel/internal/pricing/flow"
-	"github.com/newel-solver/newel/internal/pricing/mip"
-	"github.com/newel-solver/newel/internal/pricing/packing"
+	"github.com/newel-solver/newel/internal/subproblem"
+	"github.com/newel-solver/newel/internal/subproblem/chainpricer"
+	"github.com/newel-solver/newel/internal/subproblem/ddpricer"
+	"github.com/newel-solver/newel/internal/subproblem/flow"
+	"github.com/newel-solver/newel/internal/subproblem/mip"
+	"github.com/newel-solver/newel/internal/subproblem/packing"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -31,22 +31,22 @@ func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.C
 	return c.detect(ctx, s)
 }
 
-func only(m *model.Model, d *decomposition.Decomposition) []detect.Candidate {
+func only(m *model.Model, d *blockform.Decomposition) []detect.Candidate {
 	return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}
 }
 
 // givenBlocks returns the decomposition that the caller has stated row by row, or nil.
-func (c *Config) givenBlocks(m *model.Model, order func() detect.Ordering) (*decomposition.Decomposition, error) {
+func (c *Config) givenBlocks(m *model.Model, order func() detect.Ordering) (*blockform.Decomposition, error) {
 	switch marked := markedBlocks(m); {
 	case c.Blocks != nil:
-		if err := decomposition.CheckBlocks(m, c.Blocks); err != nil {
+		if err := blockform.CheckBlocks(m, c.Blocks); err != nil {
 			return nil, err
 		}
-		return decomposition.New(m, "given blocks", c.Blocks), nil
+		return blockform.New(m, "given blocks", c.Blocks), nil
 	case c.BlockSize > 0:
-		return decomposition.Consecutive(m, order().Rows, c.BlockSize), nil
+		return blockform.Consecutive(m, order().Rows, c.BlockSize), nil
 	case marked != nil && c.BlockCount == 0 && c.Plugins.Detector == nil:
-		return decomposition.New(m, "the model's blocks", marked), nil
+		return blockform.New(m, "the model's blocks", marked), nil
 	}
 	return nil, nil
 }
@@ -66,7 +66,7 @@ func (c *Config) detect(ctx context.Context, s *detect.Structure) ([]detect.Cand
 	}
 	candidates, err := detect.Run(ctx, s, detectors)
 	if err == nil && len(candidates) == 0 {
-		return only(m, decomposition.New(m, "no structure found", [][]int{model.Range(len(m.Rows))})), nil
+		return only(m, blockform.New(m, "no structure found", [][]int{model.Range(len(m.Rows))})), nil
 	}
 	return candidates, err
 }
@@ -86,10 +86,10 @@ func markedBlocks(m *model.Model) (blocks [][]int) {
 }
 
 // pricers returns the factory for the configured pricer.
-func (j *job) pricers(ctx context.Context, backend lp.Backend) pricing.Factory {
+func (j *job) pricers(ctx context.Context, backend linear.Backend) subproblem.Factory {
 	memory, suited := j.memory/int64(j.threads()), map[int]bool{}
-	return func(block *pricing.Block) (pricing.Pricer, error) {
-		var pricer pricing.Pricer = mip.New(block, backend, j.Seed)
+	return func(block *subproblem.Block) (subproblem.Pricer, error) {
+		var pricer subproblem.Pricer = mip.New(block, backend, j.Seed)
 		var err error
 		switch j.Pricer {
 		case "chain":
@@ -114,23 +114,23 @@ func (j *job) pricers(ctx context.Context, backend lp.Backend) pricing.Factory {
 }
 
 // bestPricer returns the first pricer that suits a block, with the later ones behind it.
-func (j *job) bestPricer(ctx context.Context, block *pricing.Block, backend lp.Backend, memory int64) pricing.Pricer {
-	general := func() pricing.Pricer { return j.generalPricer(ctx, block, backend, memory) }
+func (j *job) bestPricer(ctx context.Context, block *subproblem.Block, backend linear.Backend, memory int64) subproblem.Pricer {
+	general := func() subproblem.Pricer { return j.generalPricer(ctx, block, backend, memory) }
 	if single, err := packing.New(block); err == nil {
-		return &pricing.Escalation{First: single, Second: general}
+		return &subproblem.Escalation{First: single, Second: general}
 	}
 	if path, err := flow.New(block, mip.New(block, backend, j.Seed)); err == nil && len(block.Neighbours) == 0 {
 		return path
 	}
 	if opener := block.Opener(); opener >= 0 {
 		if closed, err := packing.New(block.Fixed(opener, 0)); err == nil && closed.Empty() {
-			return &pricing.Switch{Variable: opener, Sides: [2]pricing.Pricer{closed, j.bestPricer(ctx, block.Fixed(opener, 1), backend, memory)}}
+			return &subproblem.Switch{Variable: opener, Sides: [2]subproblem.Pricer{closed, j.bestPricer(ctx, block.Fixed(opener, 1), backend, memory)}}
 		}
 	}
 	return general()
 }
 
-func (j *job) generalPricer(ctx context.Context, block *pricing.Block, backend lp.Backend, memory int64) pricing.Pricer {
+func (j *job) generalPricer(ctx context.Context, block *subproblem.Block, backend linear.Backend, memory int64) subproblem.Pricer {
 	last := mip.New(block, backend, j.Seed)
 	if chain, err := chainpricer.New(block, memory); err == nil {
 		return chain.WithFallback(last)
@@ -155,7 +155,7 @@ func promising(candidates []detect.Candidate) []detect.Candidate {
 
 // pays says why branch-and-price should beat a general solver, or returns "". That takes blocks
 // that are quick to price: under coupling rows that are plain sums, as in packing, colouring and assignment.
-func pays(m *model.Model, d *decomposition.Decomposition) string {
+func pays(m *model.Model, d *blockform.Decomposition) string {
 	const fewestBlocks = 4
 	if len(d.Blocks) < fewestBlocks || slices.ContainsFunc(d.BlocksOf, func(blocks []int) bool { return len(blocks) != 1 }) {
 		return ""
@@ -181,10 +181,10 @@ func pays(m *model.Model, d *decomposition.Decomposition) string {
 }
 
 // arePlans reports whether each block is a flow over several periods, with setups.
-func arePlans(m *model.Model, d *decomposition.Decomposition) bool {
+func arePlans(m *model.Model, d *blockform.Decomposition) bool {
 	const fewestRows = 6
 	for b := range d.Blocks {
-		block := &pricing.Block{Model: d.BlockModel(m, b)}
+		block := &subproblem.Block{Model: d.BlockModel(m, b)}
 		if _, err := flow.New(block, nil); err != nil || len(block.Model.Rows) < fewestRows || !matrix.HasInteger(block.Model) {
 			return false
 		}

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/newel-solver/newel/internal/readers"
-	"github.com/newel-solver/newel/internal/readers/sol"
+	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
@@ -15,16 +15,16 @@ import (
 // load returns a benchmark model and its published value.
 func load(t *testing.T, path string) (*model.Model, sol.Reference) {
 	t.Helper()
-	input, err := readers.ReadModel(t.Context(), path, readers.Options{})
+	input, err := formats.ReadModel(t.Context(), path, formats.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	folder := filepath.Dir(path)
-	references, err := readers.ReadReferences(t.Context(), filepath.Join(folder, filepath.Base(folder)+".solu"), readers.Options{})
+	references, err := formats.ReadReferences(t.Context(), filepath.Join(folder, filepath.Base(folder)+".solu"), formats.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return input.Model, references[readers.InstanceName(path)]
+	return input.Model, references[formats.InstanceName(path)]
 }
 
 func TestTKPBenchmark(t *testing.T) {

@@ -9,12 +9,12 @@ import (
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
 	"github.com/newel-solver/newel/internal/blockcuts"
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/highs"
-	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/highs"
+	"github.com/newel-solver/newel/internal/linear/simplex"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/ssdp"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -32,17 +32,17 @@ type job struct {
 	// Only the searches that need that take it: an LP finds their values without branching.
 	integral  *model.Model
 	structure *detect.Structure
-	given     *decomposition.Decomposition // the caller's blocks, or nil
-	memory    int64                        // bytes for a search; 0 means the search's default
+	given     *blockform.Decomposition // the caller's blocks, or nil
+	memory    int64                    // bytes for a search; 0 means the search's default
 	oneOfMany bool
 	// wasBand reports whether the model was a band before presolve, which can make it look too short for one.
 	wasBand func() bool
 
 	// bordered returns the decompositions under coupling rows, the best first.
 	bordered    func() []detect.Candidate
-	narrow      bool                         // the general chain search suits the part, and so its windows
-	accompanied bool                         // several engines work at once
-	used        *decomposition.Decomposition // by bcp or bp
+	narrow      bool                     // the general chain search suits the part, and so its windows
+	accompanied bool                     // several engines work at once
+	used        *blockform.Decomposition // by bcp or bp
 }
 
 func (s *call) newJob(ctx context.Context, m, integral *model.Model) *job {
@@ -76,10 +76,10 @@ func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
 }
 
 // backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
-func (s *call) backend() (lp.Backend, error) {
+func (s *call) backend() (linear.Backend, error) {
 	backend := bb.Embedded()
 	if s.Plugins.LP != nil {
-		backend = bb.Backend{Label: s.Plugins.LP.Name(), New: func() lp.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
+		backend = bb.Backend{Label: s.Plugins.LP.Name(), New: func() linear.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
 	} else if s.Backend != "simplex" {
 		library, err := s.library()
 		if err == nil {
@@ -127,11 +127,11 @@ func (j *job) ssdp() (portfolio.Engine, error) {
 	}}, nil
 }
 
-func (j *job) bb(backend func() (lp.Backend, error)) portfolio.Engine {
+func (j *job) bb(backend func() (linear.Backend, error)) portfolio.Engine {
 	return j.limitedBB(backend, j.NodeLimit)
 }
 
-func (j *job) limitedBB(backend func() (lp.Backend, error), nodes int) portfolio.Engine {
+func (j *job) limitedBB(backend func() (linear.Backend, error), nodes int) portfolio.Engine {
 	return portfolio.Engine{Name: "bb", Model: j.model, Run: func(ctx context.Context, t *tracker.Tracker) error {
 		solver, err := backend()
 		if err != nil {
@@ -142,7 +142,7 @@ func (j *job) limitedBB(backend func() (lp.Backend, error), nodes int) portfolio
 }
 
 // blocks returns the decomposition that the settings ask for.
-func (j *job) blocks(ctx context.Context) (*decomposition.Decomposition, error) {
+func (j *job) blocks(ctx context.Context) (*blockform.Decomposition, error) {
 	if j.given != nil {
 		return j.given, nil
 	}
@@ -153,12 +153,12 @@ func (j *job) blocks(ctx context.Context) (*decomposition.Decomposition, error) 
 	return candidates[0].Decomposition, nil
 }
 
-func (j *job) bcp(method string, d *decomposition.Decomposition) portfolio.Engine {
+func (j *job) bcp(method string, d *blockform.Decomposition) portfolio.Engine {
 	j.used = d
 	return j.branchAndPrice(method, d, false)
 }
 
-func (j *job) branchAndPrice(method string, d *decomposition.Decomposition, onTrial bool) portfolio.Engine {
+func (j *job) branchAndPrice(method string, d *blockform.Decomposition, onTrial bool) portfolio.Engine {
 	m := j.model
 	if j.integral != m {
 		if _, err := j.knapsacks(); err == nil {
@@ -196,7 +196,7 @@ func (j *job) branchAndPrice(method string, d *decomposition.Decomposition, onTr
 var errSeparated = errors.New("no block cut is violated, and a MIP solver takes over")
 
 // blockCuts separates cuts from the blocks, and leaves the model with them to a MIP solver.
-func (j *job) blockCuts(d *decomposition.Decomposition) portfolio.Engine {
+func (j *job) blockCuts(d *blockform.Decomposition) portfolio.Engine {
 	j.used = d
 	var cuts []model.Row
 	engine := portfolio.Engine{Name: "blockcuts", Model: j.model}

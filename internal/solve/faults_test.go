@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/readers"
+	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
@@ -42,18 +42,18 @@ var faults = []fault{
 	{file: "packing-with-costs.lp", optimum: -999999981.61},
 }
 
-func (f fault) read(t *testing.T) (*readers.Input, solve.Config) {
+func (f fault) read(t *testing.T) (*formats.Input, solve.Config) {
 	t.Helper()
 	config := solve.DefaultConfig()
-	input, err := readers.ReadModel(t.Context(), filepath.Join("testdata", f.file), readers.Options{})
+	input, err := formats.ReadModel(t.Context(), filepath.Join("testdata", f.file), formats.Options{})
 	if err == nil && f.dec != "" {
-		config.Blocks, err = readers.ReadBlocks(t.Context(), filepath.Join("testdata", f.dec), input.Model, readers.Options{})
+		config.Blocks, err = formats.ReadBlocks(t.Context(), filepath.Join("testdata", f.dec), input.Model, formats.Options{})
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
 	if f.start != "" {
-		start, err := input.ReadSolution(t.Context(), filepath.Join("testdata", f.start), readers.Options{})
+		start, err := input.ReadSolution(t.Context(), filepath.Join("testdata", f.start), formats.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -37,7 +37,7 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 	}
 	// 1. HiGHS has called unbounded models optimal. For an LP this check would cost as much as the solve.
 	if matrix.HasInteger(j.model) {
-		if ray, _ := lp.ImprovingRay(ctx, library, j.model, tolerance.ReducedCost); ray != nil {
+		if ray, _ := linear.ImprovingRay(ctx, library, j.model, tolerance.ReducedCost); ray != nil {
 			return tracker.ErrUnbounded
 		}
 	}
@@ -51,7 +51,7 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 	}
 	t.Count(func(s *tracker.Stats) {
 		s.Nodes = result.Nodes
-		if result.Status == lp.Optimal && result.Nodes <= 1 {
+		if result.Status == linear.Optimal && result.Nodes <= 1 {
 			s.RootBound = result.Bound
 		}
 	})
@@ -61,18 +61,18 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 
 	// 3. The verdict, as far as it agrees with what is known.
 	switch {
-	case result.Status == lp.Unbounded:
-		if ray, _ := lp.ImprovingRay(ctx, library, j.model, 0); ray == nil {
-			return fmt.Errorf("%w: HiGHS calls a model unbounded whose relaxation has no ray", lp.ErrNumerical)
+	case result.Status == linear.Unbounded:
+		if ray, _ := linear.ImprovingRay(ctx, library, j.model, 0); ray == nil {
+			return fmt.Errorf("%w: HiGHS calls a model unbounded whose relaxation has no ray", linear.ErrNumerical)
 		}
 		return tracker.ErrUnbounded
-	case result.Status == lp.Infeasible && t.State().Solution != nil:
-		return fmt.Errorf("%w: HiGHS calls a model infeasible that has a solution", lp.ErrNumerical)
-	case result.Status == lp.Optimal && !t.Closes(result.Bound, tolerance.Convergence*math.Abs(result.Bound)):
-		return fmt.Errorf("%w: the solution that HiGHS calls optimal fails the model", lp.ErrNumerical)
-	case result.Status == lp.Optimal && tracker.NewScale(j.model).Refutes(t.State().Objective, result.Bound):
-		return fmt.Errorf("%w: a checked solution beats the one that HiGHS calls optimal", lp.ErrNumerical)
-	case result.Status != lp.Stopped:
+	case result.Status == linear.Infeasible && t.State().Solution != nil:
+		return fmt.Errorf("%w: HiGHS calls a model infeasible that has a solution", linear.ErrNumerical)
+	case result.Status == linear.Optimal && !t.Closes(result.Bound, tolerance.Convergence*math.Abs(result.Bound)):
+		return fmt.Errorf("%w: the solution that HiGHS calls optimal fails the model", linear.ErrNumerical)
+	case result.Status == linear.Optimal && tracker.NewScale(j.model).Refutes(t.State().Objective, result.Bound):
+		return fmt.Errorf("%w: a checked solution beats the one that HiGHS calls optimal", linear.ErrNumerical)
+	case result.Status != linear.Stopped:
 		t.Raise(math.Inf(1))
 		return nil
 	}
@@ -85,9 +85,9 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 }
 
 // highsOptions passes solutions both ways between HiGHS and a tracker, and bounds to the tracker.
-func (j *job) highsOptions(t *tracker.Tracker) lp.MIPOptions {
+func (j *job) highsOptions(t *tracker.Tracker) linear.MIPOptions {
 	start := t.State()
-	options := lp.MIPOptions{Nodes: j.NodeLimit, Threads: j.threads(), Seed: j.Seed, Start: start.Solution}
+	options := linear.MIPOptions{Nodes: j.NodeLimit, Threads: j.threads(), Seed: j.Seed, Start: start.Solution}
 	if j.oneOfMany {
 		options.Threads = 1
 	}
@@ -124,5 +124,5 @@ func (j *job) highsOptions(t *tracker.Tracker) lp.MIPOptions {
 
 // isLimit reports whether an engine stopped at a limit that would stop any other too.
 func isLimit(err error) bool {
-	return errors.Is(err, tracker.ErrNodeLimit) || errors.Is(err, lp.ErrMemory)
+	return errors.Is(err, tracker.ErrNodeLimit) || errors.Is(err, linear.ErrMemory)
 }

@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/decomposition"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/simplex"
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/simplex"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/pricing"
+	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
@@ -73,25 +73,25 @@ type pluggedDetector struct{ detector plugin.Detector }
 
 func (pluggedDetector) Name() string { return "plugin" }
 
-func (d pluggedDetector) Detect(ctx context.Context, s *detect.Structure) ([]*decomposition.Decomposition, error) {
+func (d pluggedDetector) Detect(ctx context.Context, s *detect.Structure) ([]*blockform.Decomposition, error) {
 	blocks, err := d.detector.Detect(ctx, s.Model)
 	if err == nil {
-		err = decomposition.CheckBlocks(s.Model, blocks)
+		err = blockform.CheckBlocks(s.Model, blocks)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the detector: %w", err)
 	} else if len(blocks) == 0 {
 		return nil, nil
 	}
-	return []*decomposition.Decomposition{decomposition.New(s.Model, "the detector's blocks", blocks)}, nil
+	return []*blockform.Decomposition{blockform.New(s.Model, "the detector's blocks", blocks)}, nil
 }
 
 // pricers puts the caller's pricer in front of the built-in one.
-func (p *Plugins) pricers(builtIn pricing.Factory) pricing.Factory {
+func (p *Plugins) pricers(builtIn subproblem.Factory) subproblem.Factory {
 	if p.Pricer == nil {
 		return builtIn
 	}
-	return func(block *pricing.Block) (pricing.Pricer, error) {
+	return func(block *subproblem.Block) (subproblem.Pricer, error) {
 		fallback, err := builtIn(block)
 		if err != nil || block.Variables == nil {
 			return fallback, err
@@ -105,13 +105,13 @@ func (p *Plugins) pricers(builtIn pricing.Factory) pricing.Factory {
 }
 
 type pluggedPricer struct {
-	block    *pricing.Block
+	block    *subproblem.Block
 	own      plugin.Pricer
-	fallback pricing.Pricer
+	fallback subproblem.Pricer
 }
 
 // Price asks the plugin at effort 0, and the built-in pricer if that has settled nothing.
-func (p *pluggedPricer) Price(ctx context.Context, request *pricing.Request) (pricing.Result, error) {
+func (p *pluggedPricer) Price(ctx context.Context, request *subproblem.Request) (subproblem.Result, error) {
 	if request.Effort > 0 {
 		return p.fallback.Price(ctx, request)
 	}
@@ -129,9 +129,9 @@ func (p *pluggedPricer) Price(ctx context.Context, request *pricing.Request) (pr
 	truth := asked() // a copy that the plugin cannot change
 	prices, err := p.own.Price(ctx, asked())
 	if err != nil {
-		return pricing.Result{}, fmt.Errorf("the pricer of block %d: %w", p.block.Index+1, err)
+		return subproblem.Result{}, fmt.Errorf("the pricer of block %d: %w", p.block.Index+1, err)
 	}
-	result, least := pricing.Result{Bound: math.Inf(-1)}, request.Cutoff
+	result, least := subproblem.Result{Bound: math.Inf(-1)}, request.Cutoff
 	for _, x := range prices.Points {
 		if x, err = p.admit(request, x); err != nil {
 			return result, fmt.Errorf("the pricer of block %d returned a point that breaks %w", p.block.Index+1, err)
@@ -149,8 +149,8 @@ func (p *pluggedPricer) Price(ctx context.Context, request *pricing.Request) (pr
 }
 
 // admit returns a copy of a feasible point, with its integers rounded.
-func (p *pluggedPricer) admit(request *pricing.Request, x []float64) ([]float64, error) {
-	bounded := p.block.Problem(&pricing.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper})
+func (p *pluggedPricer) admit(request *subproblem.Request, x []float64) ([]float64, error) {
+	bounded := p.block.Problem(&subproblem.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper})
 	if err := bounded.Check(x); err != nil {
 		return nil, err
 	}
@@ -161,28 +161,28 @@ func (p *pluggedPricer) admit(request *pricing.Request, x []float64) ([]float64,
 type pluggedLP struct {
 	*simplex.LP
 	solver   plugin.LPSolver
-	solution lp.Solution
+	solution linear.Solution
 }
 
-func (p *pluggedLP) Solution() lp.Solution { return p.solution }
+func (p *pluggedLP) Solution() linear.Solution { return p.solution }
 
-func (p *pluggedLP) Solve(ctx context.Context, _ lp.Algorithm) (lp.Status, error) {
+func (p *pluggedLP) Solve(ctx context.Context, _ linear.Algorithm) (linear.Status, error) {
 	m := p.Model()
 	answer, err := p.solver.SolveLP(ctx, m)
 	switch {
 	case err != nil:
 	case answer.Infeasible:
-		return lp.Infeasible, nil
+		return linear.Infeasible, nil
 	case answer.Unbounded:
-		return lp.Unbounded, nil
+		return linear.Unbounded, nil
 	case len(answer.Values) != len(m.Variables) || len(answer.Duals) != len(m.Rows):
 		err = errors.New("an optimum needs a value for each variable and a dual for each row")
 	default:
-		p.solution = lp.Solution{Objective: m.Objective(answer.Values), Values: slices.Clone(answer.Values), Duals: slices.Clone(answer.Duals)}
+		p.solution = linear.Solution{Objective: m.Objective(answer.Values), Values: slices.Clone(answer.Values), Duals: slices.Clone(answer.Duals)}
 		err = p.Verify(p.solution)
 	}
 	if err != nil {
 		return 0, fmt.Errorf("the LP solver %s: %w", p.solver.Name(), err)
 	}
-	return lp.Optimal, nil
+	return linear.Optimal, nil
 }

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tkp"
@@ -250,7 +250,7 @@ func TestHugeNumbersGiveTheOptimumOrAnError(t *testing.T) {
 				config.BlockSize = r.Between(1, 3)
 			}
 			result, err := solve.Solve(context.Background(), m, config)
-			if errors.Is(err, lp.ErrNumerical) && method != "auto" && method != "chain" {
+			if errors.Is(err, linear.ErrNumerical) && method != "auto" && method != "chain" {
 				continue
 			} else if err != nil || result.Status != solve.Optimal || result.Objective != optimum {
 				t.Fatalf("%s, units %v and %v: %+v and %v, want %v", method, weightUnit, profitUnit, result, err, optimum)
@@ -273,7 +273,7 @@ func TestWeightsInTheMillionsThatDifferByOne(t *testing.T) {
 	config.Method = "highs"
 	if result, err := solve.Solve(t.Context(), m, config); err == nil {
 		expect(t, result, 95)
-	} else if !errors.Is(err, lp.ErrNumerical) {
+	} else if !errors.Is(err, linear.ErrNumerical) {
 		t.Error(err)
 	}
 	expect(t, run(t, m, "bcp", func(c *solve.Config) { c.Pricer, c.BlockSize = "mip", 2 }), 95)

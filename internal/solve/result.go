@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/newel-solver/newel/internal/decomposition"
+	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -47,9 +47,9 @@ type Result struct {
 	Progress
 	Status        Status
 	Sense         model.Sense
-	Method        string                       // the one that ran; of several, the one with the bound
-	Backend       string                       // "" if the method solves no LP
-	Decomposition *decomposition.Decomposition // nil if the method uses none
+	Method        string                   // the one that ran; of several, the one with the bound
+	Backend       string                   // "" if the method solves no LP
+	Decomposition *blockform.Decomposition // nil if the method uses none
 }
 
 func finiteOrNaN(value float64) float64 {

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -133,7 +133,7 @@ func (s *call) decide(ctx context.Context, m *model.Model, known answer) (err er
 	case err == nil:
 		s.publish(witness)
 	case errors.Is(err, tracker.ErrUnbounded):
-		return fmt.Errorf("%w: it is unclear whether the model is infeasible or unbounded", lp.ErrNumerical)
+		return fmt.Errorf("%w: it is unclear whether the model is infeasible or unbounded", linear.ErrNumerical)
 	}
 	return err
 }
@@ -149,7 +149,7 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 	switch proven := state.proven; {
 	case errors.Is(err, tracker.ErrUnbounded):
 		result.Status, state.Solution, state.Objective, state.solutionEngine = Unbounded, nil, math.Inf(-1), ""
-	case err != nil && result.Status == "" && (!proven || !errors.Is(err, lp.ErrNumerical)):
+	case err != nil && result.Status == "" && (!proven || !errors.Is(err, linear.ErrNumerical)):
 		return nil, err
 	case proven && state.Solution != nil:
 		result.Status = Optimal
@@ -161,7 +161,7 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 	result.Progress = s.progress(state)
 	if result.Solution != nil {
 		if err := m.Check(result.Solution); err != nil {
-			return nil, fmt.Errorf("%w: the solution fails the model:\n%w", lp.ErrNumerical, err)
+			return nil, fmt.Errorf("%w: the solution fails the model:\n%w", linear.ErrNumerical, err)
 		}
 	}
 	return &result, nil
@@ -177,7 +177,7 @@ func StatusOf(ctx context.Context, err error) Status {
 		return NodeLimit
 	case errors.Is(err, portfolio.ErrEnough):
 		return GapLimit
-	case errors.Is(err, tracker.ErrMemoryLimit) || errors.Is(err, lp.ErrMemory):
+	case errors.Is(err, tracker.ErrMemoryLimit) || errors.Is(err, linear.ErrMemory):
 		return MemoryLimit
 	case errors.Is(err, context.DeadlineExceeded):
 		return TimeLimit

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/decomposition/detect"
-	"github.com/newel-solver/newel/internal/lp"
+	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/presolve"
@@ -55,7 +55,7 @@ func (j *job) solveWindow(ctx context.Context, window *model.Model, start []floa
 	if err != nil {
 		return nil
 	}
-	result, _ := backend.SolveMIP(ctx, m, lp.MIPOptions{Seed: j.Seed, Small: true, Start: start})
+	result, _ := backend.SolveMIP(ctx, m, linear.MIPOptions{Seed: j.Seed, Small: true, Start: start})
 	if result.Solution == nil {
 		return nil
 	} else if ctx.Err() != nil {

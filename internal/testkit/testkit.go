@@ -11,8 +11,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/newel-solver/newel/internal/lp"
-	"github.com/newel-solver/newel/internal/lp/highs"
+	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -58,10 +58,10 @@ func Reference(t testing.TB, m *model.Model) float64 {
 			minimized.Variables[j].Cost *= -1
 		}
 	}
-	result, err := HiGHS(t).SolveMIP(t.Context(), &minimized, lp.MIPOptions{})
-	if err != nil || result.Status > lp.Infeasible {
+	result, err := HiGHS(t).SolveMIP(t.Context(), &minimized, linear.MIPOptions{})
+	if err != nil || result.Status > linear.Infeasible {
 		t.Fatalf("HiGHS ended with status %d and error %v", result.Status, err)
-	} else if result.Status == lp.Infeasible {
+	} else if result.Status == linear.Infeasible {
 		return math.NaN()
 	}
 	return sign * result.Bound

@@ -1,0 +1,139 @@
+package detect
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/knapsack"
+	"github.com/newel-solver/newel/model"
+)
+
+// Chain orders the rows into a band and cuts it where few variables link. If no
+// order makes every variable's rows consecutive, it also tries a tree, and the band without the densest rows.
+type Chain struct {
+	Blocks int // 0 chooses the number from the model
+}
+
+// Name implements Detector.
+func (Chain) Name() string { return "chain" }
+
+// Detect implements Detector.
+func (c Chain) Detect(ctx context.Context, s *Structure) ([]*blockform.Decomposition, error) {
+	found := []*blockform.Decomposition{c.cut(s.Model, s, model.Range(len(s.Model.Rows)))}
+	if s.Order().Exact {
+		return found, nil
+	}
+	if s.IsTree() && c.Blocks == 0 {
+		found = append(found, subtrees(s))
+	}
+	longestFirst := model.Range(len(s.Model.Rows))
+	slices.SortStableFunc(longestFirst, func(a, b int) int { return len(s.Model.Rows[b].Variables) - len(s.Model.Rows[a].Variables) })
+	for _, count := range DenseCounts(s.Model, longestFirst) {
+		kept := slices.Sorted(slices.Values(longestFirst[count:]))
+		sparse := &model.Model{Variables: s.Model.Variables}
+		for _, i := range kept {
+			sparse.Rows = append(sparse.Rows, s.Model.Rows[i])
+		}
+		found = append(found, c.cut(s.Model, Analyze(ctx, sparse), kept))
+	}
+	return found, nil
+}
+
+// subtrees cuts the rows' join tree into connected blocks, which make a join tree too.
+func subtrees(s *Structure) *blockform.Decomposition {
+	walk, from := s.Tree().Walk()
+	size := len(walk)/blockCount(s) + 1
+	var blocks [][]int
+	blockOf := make([]int, len(walk))
+	for _, i := range walk {
+		if from[i] < 0 || len(blocks[blockOf[from[i]]]) >= size {
+			blockOf[i] = len(blocks)
+			blocks = append(blocks, nil)
+		} else {
+			blockOf[i] = blockOf[from[i]]
+		}
+		blocks[blockOf[i]] = append(blocks[blockOf[i]], i)
+	}
+	return blockform.New(s.Model, "tree", blocks)
+}
+
+// DenseCounts returns up to two numbers of rows that are clearly longer than all others.
+func DenseCounts(m *model.Model, longestFirst []int) []int {
+	var counts []int
+	for count := 1; count <= len(longestFirst)/5 && len(counts) < 2; count++ {
+		if 2*len(m.Rows[longestFirst[count-1]].Variables) >= 3*len(m.Rows[longestFirst[count]].Variables)+2 {
+			counts = append(counts, count)
+		}
+	}
+	return counts
+}
+
+// cut splits the band of s, whose row i is row original[i] of m.
+func (c Chain) cut(m *model.Model, s *Structure, original []int) *blockform.Decomposition {
+	ordering := s.Order()
+	rows := len(ordering.Rows)
+	crossing := make([]int, rows+2) // variables on both sides of the gap before each row
+	for j, e := range extent(s.Columns, ordering.Rows) {
+		weight := 1
+		if !m.Variables[j].Binary() {
+			weight = len(m.Variables) // no cut speaks of it, so it spoils Theorem 1
+		}
+		if e[1] > e[0] {
+			crossing[e[0]+1] += weight
+			crossing[e[1]] -= weight
+		}
+	}
+	for t := range rows {
+		crossing[t+1] += crossing[t]
+	}
+	count := c.Blocks
+	if count == 0 {
+		count = blockCount(s)
+	}
+	count = min(count, rows)
+
+	var blocks [][]int
+	for b, start := 1, 0; b <= count; b++ {
+		target, reach := b*rows/count, rows/count/4
+		end := target
+		for distance := 1; distance <= reach && b < count; distance++ {
+			for _, t := range []int{target - distance, target + distance} {
+				if crossing[t] < crossing[end] {
+					end = t
+				}
+			}
+		}
+		var block []int
+		for _, i := range ordering.Rows[start:end] {
+			block = append(block, original[i])
+		}
+		blocks, start = append(blocks, block), end
+	}
+	origin := "staircase"
+	if ordering.Exact {
+		origin = "chain"
+	}
+	if aside := len(m.Rows) - rows; aside > 0 {
+		origin = fmt.Sprintf("%s without the %d densest rows", origin, aside)
+	}
+	return blockform.New(m, origin, blocks)
+}
+
+// blockCount balances the master, which grows with the blocks, against pricing.
+// A MIP solver is slow on more than some 32 rows. The chain search is linear in
+// the rows, so its blocks are made long compared with a variable's span.
+func blockCount(s *Structure) int {
+	const fewest, mipRows, searchRows, spans = 8, 32, 128, 6
+	const shortestChain = 12 // spans, from which the search for any integer rows is likely to price the blocks
+	rows, size := len(s.Model.Rows), mipRows
+	span := float64(s.Order().Span) / float64(max(len(s.Columns), 1))
+	continuous := func(v model.Variable) bool { return !v.Integer }
+	if _, err := knapsack.Whole(s.Model, s.Order().Rows); err == nil {
+		size = max(searchRows, int(spans*span))
+	} else if shortestChain*span <= float64(rows) && !slices.ContainsFunc(s.Model.Variables, continuous) {
+		size = max(mipRows, int(spans*span))
+	}
+	return max(rows/size, min(fewest, (rows+1)/2))
+}
