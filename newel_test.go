@@ -114,8 +114,8 @@ func TestLimitsAndStartingSolutions(t *testing.T) {
 	if r := solve(t, m, newel.WithTimeLimit(1)); r.Status != newel.TimeLimit {
 		t.Errorf("%s with %+v", r.Status, r.Progress)
 	}
-	if _, err := newel.Solve(t.Context(), m, newel.WithStart(slices.Repeat([]float64{1}, len(m.Variables)))); err == nil || !strings.Contains(err.Error(), "row c1:") {
-		t.Errorf("an infeasible start gave %v", err)
+	if _, err := newel.Solve(t.Context(), m, newel.WithStart(make([]float64, len(m.Variables)+1))); err == nil || !strings.Contains(err.Error(), "values for") {
+		t.Errorf("a start for a larger model gave %v", err)
 	}
 }
 

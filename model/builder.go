@@ -11,10 +11,10 @@ import (
 // return no errors: it collects the mistakes, and [Builder.Model] reports them.
 // One goroutine at a time may use it.
 type Builder struct {
-	model               Model
-	variableSet, rowSet map[string]bool // the names in use
-	position            []int           // 1 + each variable's place in the row being made
-	mistakes            []error
+	model                   Model
+	variableIndex, rowIndex map[string]int // by name
+	position                []int          // 1 + each variable's place in the row being made
+	mistakes                []error
 }
 
 // NewBuilder returns a builder of an empty model.
@@ -30,14 +30,18 @@ func (b *Builder) mistake(format string, arguments ...any) {
 }
 
 // declare checks the name and the bounds of a new variable or row.
-func (b *Builder) declare(kind, name string, names *map[string]bool, lower, upper float64) {
+func (b *Builder) declare(kind, name string, index int, names *map[string]int, lower, upper float64) {
 	if *names == nil {
-		*names = map[string]bool{}
+		*names = map[string]int{}
 	}
-	if (*names)[name] {
+	if _, used := (*names)[name]; used {
 		b.mistake("%s %s: the name is used twice", kind, name)
 	}
-	(*names)[name] = true
+	(*names)[name] = index
+	b.checkBounds(kind, name, lower, upper)
+}
+
+func (b *Builder) checkBounds(kind, name string, lower, upper float64) {
 	if lower > upper {
 		b.mistake("%s %s: the lower bound %v is above the upper bound %v", kind, name, lower, upper)
 	}
@@ -46,7 +50,7 @@ func (b *Builder) declare(kind, name string, names *map[string]bool, lower, uppe
 func (b *Builder) variable(v Variable) Var {
 	j := len(b.model.Variables)
 	b.model.Variables, b.position = append(b.model.Variables, v), append(b.position, 0)
-	b.declare("variable", b.model.VariableName(j), &b.variableSet, v.Lower, v.Upper)
+	b.declare("variable", b.model.VariableName(j), j, &b.variableIndex, v.Lower, v.Upper)
 	return Var{b, j}
 }
 
@@ -97,7 +101,7 @@ func (b *Builder) Add(name string, c Constraint) int {
 	i := len(b.model.Rows)
 	b.model.Rows = append(b.model.Rows, Row{Name: name})
 	label := b.model.RowName(i)
-	b.declare("row", label, &b.rowSet, c.lower, c.upper)
+	b.declare("row", label, i, &b.rowIndex, c.lower, c.upper)
 	if c.block < 0 {
 		b.mistake("row %s: the block %d is negative", label, c.block)
 	}
@@ -138,15 +142,16 @@ func (b *Builder) Model() (*Model, error) {
 // Family is a variable for each key of a set. A key k gives the name "name[k]",
 // and a struct or an array gives "name[a,b]".
 type Family[K comparable] struct {
-	builder   *Builder
-	name      string
-	variables map[K]Var
+	builder      *Builder
+	name         string
+	variables    map[K]Var
+	first, count int // its variables are consecutive
 }
 
 var keyText = strings.NewReplacer(" ", ",", "{", "", "}", "", "[", "", "]", "")
 
 func newFamily[K comparable](b *Builder, keys []K, kind Variable) Family[K] {
-	f := Family[K]{b, kind.Name, make(map[K]Var, len(keys))}
+	f := Family[K]{b, kind.Name, make(map[K]Var, len(keys)), len(b.model.Variables), len(keys)}
 	for _, key := range keys {
 		label, isText := any(key).(string)
 		if !isText {
@@ -180,6 +185,15 @@ func (f Family[K]) At(key K) Var {
 		f.builder.mistake("family %s has no key %v", f.name, key)
 	}
 	return v
+}
+
+// All returns the variables in the order of the keys.
+func (f Family[K]) All() []Var {
+	all := make([]Var, f.count)
+	for k := range all {
+		all[k] = Var{f.builder, f.first + k}
+	}
+	return all
 }
 
 // Range returns the keys 0, 1, …, n−1.

@@ -86,6 +86,25 @@ func (e *Expr) walk(scale float64, visit func(owner *Builder, variable int, coef
 	return constant
 }
 
+type term struct {
+	variable    Var
+	coefficient float64
+}
+
+// terms adds up those of each variable.
+func (e Expr) terms() (terms []term, constant float64) {
+	position := map[Var]int{}
+	constant = e.walk(1, func(owner *Builder, j int, coefficient float64) {
+		v := Var{owner, j}
+		if _, seen := position[v]; !seen {
+			position[v] = len(terms)
+			terms = append(terms, term{variable: v})
+		}
+		terms[position[v]].coefficient += coefficient
+	})
+	return terms, constant
+}
+
 // Value returns the value of a variable or an expression in a solution. It is
 // NaN if the solution lacks one of the variables, as a nil one does.
 func Value(l Linear, x []float64) float64 {
@@ -132,6 +151,28 @@ func (v Var) AtLeast(lower float64) Constraint { return v.expression().AtLeast(l
 
 // Equal returns v = value, as a row.
 func (v Var) Equal(value float64) Constraint { return v.expression().Equal(value) }
+
+// AtMost returns a ≤ b.
+func AtMost(a, b Linear) Constraint { return a.expression().Minus(b).AtMost(0) }
+
+// AtLeast returns a ≥ b.
+func AtLeast(a, b Linear) Constraint { return a.expression().Minus(b).AtLeast(0) }
+
+// Equal returns a = b.
+func Equal(a, b Linear) Constraint { return a.expression().Minus(b).Equal(0) }
+
+// Row returns the constraint as a row without a name, such as a lazy row or a cut. It does not change the builder.
+func (c Constraint) Row() Row {
+	terms, constant := c.expression.terms()
+	row := Row{Lower: c.lower - constant, Upper: c.upper - constant, Block: c.block}
+	for _, t := range terms {
+		if t.variable.owner == undeclared {
+			t.variable.index = -1 // which no model has
+		}
+		row.Variables, row.Coefficients = append(row.Variables, t.variable.index), append(row.Coefficients, t.coefficient)
+	}
+	return row
+}
 
 // InBlock puts the constraint into a block, or a stage of a chain, counted from
 // 0. Once one constraint has a block, those without one are coupling rows.

@@ -112,3 +112,52 @@ func BenchmarkMillionNonZeros(b *testing.B) {
 		}
 	}
 }
+
+func ExampleEdit() {
+	b := model.NewBuilder("picnic")
+	bread, wine := b.Integer("bread", 0, 5), b.Binary("wine")
+	b.Maximize(bread.Times(4).Plus(wine.Times(9)).Minus(model.Constant(1)))
+	b.Add("basket", bread.Times(0.1).Plus(bread.Times(0.2)).Plus(wine).AtMost(2))
+	first, _ := b.Model()
+
+	b = model.Edit(first)
+	b.Fix(b.Variable("wine"), 1)
+	b.SetCost(b.Variable("bread"), -1)
+	b.SetRowBounds(b.Row("basket"), 1, 3)
+	rule := model.AtMost(b.Continuous("cheese", 0, math.Inf(1)), b.Variable("bread").Plus(model.Constant(2)))
+	b.Add("", rule)
+	second, _ := b.Model()
+	fmt.Println(first)
+	fmt.Println(second)
+	fmt.Println(rule, "|", second.Rows[0], "|", wine.Minus(bread.Times(2)), "|", wine)
+	// Output:
+	// maximize 4 bread + 9 wine - 1
+	// subject to
+	//   basket: 0.3 bread + wine <= 2
+	// where
+	//   0 <= bread <= 5, integer
+	//   wine binary
+	// maximize -bread + 9 wine - 1
+	// subject to
+	//   basket: 1 <= 0.3 bread + wine <= 3
+	//   c2: cheese - bread <= 2
+	// where
+	//   0 <= bread <= 5, integer
+	//   wine = 1, integer
+	//   cheese >= 0
+	// cheese - bread <= 2 | basket: 1 <= 0.3 x[0] + x[1] <= 3 | wine - 2 bread | wine
+}
+
+func TestMistakenChangesNameTheCulprit(t *testing.T) {
+	b := model.NewBuilder("")
+	b.SetBounds(b.Binary("x"), 2, 1)
+	b.Fix(b.Variable("y"), 1)
+	b.SetCost(model.NewBuilder("").Binary("z"), 1)
+	b.SetRowBounds(b.Row("r"), 0, 1)
+	_, err := b.Model()
+	for _, want := range []string{"variable x: the lower bound 2", "no variable y", "variable z belongs to another model", "no row r"} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

@@ -43,6 +43,14 @@ type Pricer interface {
 	HandlesPatterns() bool
 }
 
+// BoundingPricer is a [Pricer] that can tell how far its points may be from the best.
+// Newel then calls PriceWithBound in place of Price.
+type BoundingPricer interface {
+	Pricer
+	// PriceWithBound also promises that no point within the request's bounds costs less than bound, which may be −∞.
+	PriceWithBound(ctx context.Context, request *Request) (prices Prices, bound float64, err error)
+}
+
 // Request is a pricing problem: minimize [Request.Cost] over the points that
 // satisfy the block's rows and integrality, and these bounds.
 type Request struct {
@@ -58,6 +66,16 @@ type Pattern struct {
 	Variables []int
 	Values    []bool
 	Cost      float64
+}
+
+// Allows reports whether x is within the request's bounds.
+func (r *Request) Allows(x []float64) bool {
+	for k, value := range x {
+		if k < len(r.Lower) && value < r.Lower[k] || k < len(r.Upper) && value > r.Upper[k] {
+			return false
+		}
+	}
+	return true
 }
 
 // Cost returns Costs·x plus the costs of the patterns that x matches.
@@ -94,6 +112,11 @@ type Separator interface {
 	// may violate. It promises that every feasible solution satisfies them.
 	Separate(ctx context.Context, x []float64) ([]model.Row, error)
 }
+
+// LazyRows stands for rows that are too many to list. It gets each solution that Newel
+// finds, one at a time, and accepts it by returning no row. To reject it, it returns rows
+// of which x violates at least one, and promises that they hold wherever it would accept.
+type LazyRows func(ctx context.Context, x []float64) ([]model.Row, error)
 
 // Brancher is a branching rule for bcp, bp and bb.
 type Brancher interface {

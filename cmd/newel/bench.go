@@ -17,13 +17,14 @@ import (
 
 	"github.com/newel-solver/newel/internal/bench"
 	"github.com/newel-solver/newel/internal/formats"
+	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/report"
 )
 
 // benchOutput is where the outcome of a benchmark goes.
 type benchOutput struct {
 	results, csv, report string
-	json, roots          bool
+	json, list, roots    bool
 	groupSize            int
 }
 
@@ -33,6 +34,7 @@ func (o *benchOutput) register(command *cobra.Command) {
 	flags.StringVar(&o.csv, "csv", "", "write the runs to this CSV `file`")
 	flags.StringVar(&o.report, "report", "", "write a report to this HTML `file`")
 	flags.BoolVar(&o.json, "json", false, "print the runs as JSON in place of the table")
+	flags.BoolVar(&o.list, "list", false, "print each run above the table")
 	flags.IntVar(&o.groupSize, "group-size", 0, "cut numbered series into groups of so many")
 }
 
@@ -48,17 +50,22 @@ func (o *benchOutput) write(results *bench.Results) error {
 	if o.roots {
 		table, remarks = results.RootBounds(), []string{"* the time limit ended this run; a - means that no cut was added"}
 	}
+	remarks = append(remarks, results.Provenance()...)
 	if o.report != "" {
 		subtitle := strings.TrimSpace(fmt.Sprintf("%d runs %s", len(results.Runs), strings.Join(results.Settings, " ")))
 		shown := remarks
 		if err := results.Err(); err != nil {
 			shown = append([]string{err.Error()}, remarks...)
 		}
-		faults = append(faults, formats.WriteFile(o.report, report.BenchPage(subtitle, table, shown, results.SolvedTimes()).Write))
+		faults = append(faults, formats.WriteFile(o.report, report.BenchPage(subtitle, table, results.ByInstance(), shown, results.SolvedTimes()).Write))
 	}
 	if o.json {
 		faults = append(faults, printJSON(results))
 	} else {
+		if o.list {
+			faults = append(faults, results.ByInstance().Write(os.Stdout))
+			fmt.Println()
+		}
 		faults = append(faults, table.Write(os.Stdout))
 		if len(remarks) > 0 {
 			fmt.Printf("\n%s\n", strings.Join(remarks, "\n"))
@@ -162,13 +169,13 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 	if _, err := fmt.Sscanf(c.shard+"\n", "%d/%d\n", &shard, &shards); err != nil || shard < 1 || shard > shards || c.jobs < 1 {
 		return usage{errors.New("--shard is I/N with I from 1 to N, and --jobs is 1 or more")}
 	}
-	err := cmp.Or(checkMethods(c.methods), c.validate(command), probeOutputs(append([]string{c.solu}, paths...), c.results, c.csv, c.report))
+	err := cmp.Or(checkMethods(c.methods), c.validate(), probeOutputs(append([]string{c.solu}, paths...), c.results, c.csv, c.report))
 	if err != nil {
 		return err
 	}
-	runner := &bench.Runner{InputFlags: c.settings("capacity", "decimal", "date-order", "encoding"), Jobs: c.jobs}
+	runner := &bench.Runner{InputFlags: c.settings(inputFlagNames...), Jobs: c.jobs, Version: version()}
 	if runner.Executable, err = os.Executable(); err == nil && c.solu != "" {
-		runner.References, err = formats.ReadReferences(command.Context(), c.solu, c.options)
+		runner.References, err = formats.ReadReferences(command.Context(), c.solu, formats.Options{Text: text.Options{Encoding: c.options.Encoding, Stdin: os.Stdin}})
 	}
 	instances, collectErr := bench.Collect(paths)
 	results, resumeErr := c.resume()

@@ -25,7 +25,7 @@ func newCheck() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := input.Model.Check(solution.Values); err != nil {
+			if err := input.Check(solution.Values); err != nil {
 				fmt.Printf("infeasible\n%s\n", firstLines(err))
 				return fmt.Errorf("%s does not satisfy %s", arguments[1], arguments[0])
 			}

@@ -12,10 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/newel-solver/newel"
+	"github.com/newel-solver/newel/decomposition"
 	"github.com/newel-solver/newel/internal/formats"
-	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/report"
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/lp"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -32,7 +33,15 @@ func newCompare() *cobra.Command {
 		Use:   "compare FILE",
 		Short: "Run several methods on one model, side by side",
 		Long: `Run the methods that apply, one after another, each under the time limit.
-Exit 1 if one fails, or if two contradict each other.`,
+Exit 1 if one fails, or if two contradict each other.
+
+` + methodsHelp + `
+
+Columns of the result:
+  value, bound      the best solution, and what no solution can beat
+  root bound        the bound before any branching
+  LP gap closed     how much of the way from the LP relaxation to the best value that is
+  speed-up over bb  bb's time over the method's; > where bb has not finished`,
 		Example: "  newel compare model.mps --time-limit 30 --report model.html",
 		Args:    cobra.ExactArgs(1), RunE: action(c.run),
 	}
@@ -47,7 +56,7 @@ Exit 1 if one fails, or if two contradict each other.`,
 
 func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 	ctx := command.Context()
-	if err := cmp.Or(checkMethods(c.methods), c.validate(command), probeOutputs([]string{arguments[0], c.dec}, c.report)); err != nil {
+	if err := cmp.Or(checkMethods(c.methods), c.validate(), probeOutputs([]string{arguments[0], c.dec}, c.report)); err != nil {
 		return err
 	}
 	input, err := c.read(ctx, arguments[0])
@@ -58,13 +67,13 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 		return err
 	}
 	fmt.Fprintln(c.log(), report.Describe(input.Model))
-	comparison, solved := report.Comparison{LPBound: c.relaxation(ctx, input.Model), Runs: []report.Summary{}}, report.Solved{Input: input}
+	comparison, solved := report.Comparison{LPBound: c.relaxation(ctx, input.Model), Runs: []report.Summary{}}, report.Solved{Input: details(input)}
 	var faults []error
 	var best report.Number
 	for _, method := range c.methods {
 		history := &report.History{Method: method}
 		result, err := c.one(ctx, input.Model, method, history.Record)
-		if errors.Is(err, solve.ErrUnsuited) || errors.Is(err, highs.ErrMissing) {
+		if errors.Is(err, newel.ErrUnsuited) || errors.Is(err, lp.ErrNoHiGHS) {
 			fmt.Fprintf(c.log(), "%s is left out: %v\n", method, err)
 			continue
 		} else if err != nil {
@@ -72,10 +81,12 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 			continue
 		}
 		history.Record(result.Progress)
-		summary := report.NewSummary(result)
+		summary := report.NewSummary(result, input.Model.Sense)
 		fmt.Fprintf(c.log(), "%s: %s after %.2f s\n", method, summary.Status, summary.Seconds)
 		comparison.Runs, solved.Histories = append(comparison.Runs, summary), append(solved.Histories, history)
-		solved.Decomposition = cmp.Or(solved.Decomposition, result.Decomposition)
+		if solved.Decomposition == nil && result.BlockRows != nil {
+			solved.Decomposition, _ = decomposition.New(input.Model, result.BlockRows)
+		}
 		if solved.Solution == nil || summary.Beats(summary.Objective, best) {
 			solved.Solution, best = result.Solution, summary.Objective
 		}
@@ -94,13 +105,11 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 	return errors.Join(append(faults, comparison.Contradictions())...)
 }
 
-func (c *compareCommand) one(ctx context.Context, m *model.Model, method string, observe func(solve.Progress)) (*solve.Result, error) {
+func (c *compareCommand) one(ctx context.Context, m *model.Model, method string, observe func(newel.Progress)) (*newel.Result, error) {
 	debug.FreeOSMemory() // so that no method pays for the one before
 	ctx, cancel := c.limit(ctx)
 	defer cancel()
-	config := c.config
-	config.Method, config.OnProgress = method, observe
-	return solve.Solve(ctx, m, config)
+	return newel.Solve(ctx, m, append(c.solveOptions(), newel.WithMethod(newel.Method(method)), newel.OnProgress(observe))...)
 }
 
 // relaxation returns the optimum of the LP relaxation, if it has one within the time limit.
@@ -110,7 +119,7 @@ func (c *compareCommand) relaxation(ctx context.Context, m *model.Model) report.
 	for j := range relaxed.Variables {
 		relaxed.Variables[j].Integer = false
 	}
-	if result, err := c.one(ctx, &relaxed, "bb", nil); err == nil && result.Status == solve.Optimal {
+	if result, err := c.one(ctx, &relaxed, "bb", nil); err == nil && result.Status == newel.Optimal {
 		return report.Number(result.Objective)
 	}
 	return report.None()

@@ -1,19 +1,16 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/formats"
-	"github.com/newel-solver/newel/internal/formats/sheet"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/readers"
 )
 
-var writableFormats = []string{string(formats.MPS), string(formats.LP), string(formats.TKP)}
+var writableFormats = []string{string(readers.MPS), string(readers.LP), string(readers.TKP)}
 
 func newConvert() *cobra.Command {
 	var in inputFlags
@@ -33,14 +30,7 @@ func newConvert() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if format == formats.TKP && input.Items == nil {
-				instance, err := tkp.FromModel(input.Model, detect.Analyze(command.Context(), input.Model).Order().Rows)
-				if err != nil {
-					return fmt.Errorf("%s is no temporal knapsack problem: %w", arguments[0], err)
-				}
-				input.Items = sheet.FromInstance(instance)
-			}
-			return writeModel(input, arguments[1], format)
+			return writeModel(command.Context(), input, arguments[1], format)
 		}),
 	}
 	addChoice(command, &to, "format", writableFormats, "the format of OUT, where its name does not tell")
@@ -49,9 +39,9 @@ func newConvert() *cobra.Command {
 }
 
 // outputFormat takes the flag, then the file's name, then the fallback.
-func outputFormat(path, flag string, fallback formats.Format) (formats.Format, error) {
-	for _, format := range []formats.Format{formats.Format(flag), formats.FormatOf(path), fallback} {
-		if format == formats.CSV || format == formats.TSV {
+func outputFormat(path, flag string, fallback readers.Format) (readers.Format, error) {
+	for _, format := range []readers.Format{readers.Format(flag), readers.FormatOf(path), fallback} {
+		if format == readers.CSV || format == readers.TSV || format == readers.XLSX {
 			break
 		} else if format != "" {
 			return format, nil
@@ -60,16 +50,15 @@ func outputFormat(path, flag string, fallback formats.Format) (formats.Format, e
 	return "", usage{fmt.Errorf("end the name %s in .mps, .lp or .tkp, or set --format", path)}
 }
 
-func writeModel(input *formats.Input, path string, format formats.Format) error {
-	write := func(out io.Writer) error {
-		renamed, err := input.Write(out, format)
-		if renamed > 0 {
-			fmt.Fprintf(os.Stderr, "warning: %d names were changed to suit the %s format\n", renamed, format)
-		}
-		return err
-	}
+func writeModel(ctx context.Context, file *readers.File, path string, format readers.Format) (err error) {
+	var renamed int
 	if path == "-" {
-		return write(os.Stdout)
+		renamed, err = file.Write(ctx, os.Stdout, format)
+	} else {
+		renamed, err = file.WriteFile(ctx, path, format)
 	}
-	return formats.WriteFile(path, write)
+	if renamed > 0 {
+		warn(fmt.Sprintf("%d names were changed to suit the %s format", renamed, format))
+	}
+	return err
 }

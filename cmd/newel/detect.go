@@ -6,11 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/decomposition"
 	"github.com/newel-solver/newel/internal/formats"
-	"github.com/newel-solver/newel/internal/formats/dec"
 	"github.com/newel-solver/newel/internal/report"
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/readers"
 )
 
 type detectCommand struct {
@@ -39,7 +38,7 @@ func newDetect() *cobra.Command {
 
 func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	ctx := command.Context()
-	if err := c.validate(command); err != nil {
+	if err := checkOptions(c.solveOptions()); err != nil {
 		return err
 	}
 	format, err := report.PictureFormat(c.plot)
@@ -56,24 +55,22 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	if err != nil {
 		return err
 	}
-	m := solve.Normalize(input.Model)
-	analysis := detect.Analyze(ctx, m)
-	candidates, err := c.config.Decompose(ctx, analysis)
+	m := input.Model
+	candidates, err := c.decompose(ctx, m)
 	if err != nil {
 		return err
 	}
-	best := candidates[0].Decomposition
 	if c.write != "" {
-		err = formats.WriteFile(c.write, func(out io.Writer) error { return dec.Write(out, m, best) })
+		err = readers.WriteBlocks(c.write, m, candidates[0].Blocks())
 	}
 	if c.plot != "" && err == nil {
-		err = formats.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, best) })
+		err = formats.WriteFile(c.plot, func(out io.Writer) error { return report.DrawMatrix(out, format, m, candidates[0]) })
 	}
 	if err != nil {
 		return err
 	}
-	structure := report.NewStructure(input.Model, m, candidates)
-	structure.ChainSearch.Suits, structure.ChainSearch.Reason = solve.DescribeChain(ctx, analysis)
+	structure := report.NewStructure(m, candidates)
+	structure.ChainSearch.Suits, structure.ChainSearch.Reason = decomposition.SuitsChainSearch(ctx, m)
 	if c.json {
 		return printJSON(structure)
 	}

@@ -4,14 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/newel-solver/newel/internal/formats"
-	"github.com/newel-solver/newel/internal/formats/sheet"
+	"github.com/newel-solver/newel/internal/formats/tkpfile"
 	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/readers"
 )
 
 // span is a flag such as 10-100, or 30 for 30-30.
@@ -76,8 +79,8 @@ func newGenerate() *cobra.Command {
 	return command
 }
 
-func (c *generateCommand) run(*cobra.Command, []string) error {
-	format, err := outputFormat(c.output, c.format, formats.TKP)
+func (c *generateCommand) run(command *cobra.Command, _ []string) error {
+	format, err := outputFormat(c.output, c.format, readers.TKP)
 	if err != nil {
 		return err
 	}
@@ -94,11 +97,20 @@ func (c *generateCommand) run(*cobra.Command, []string) error {
 	if err != nil {
 		return usage{err}
 	}
-	input := &formats.Input{Items: &sheet.Sheet{Instance: instance}}
-	if format != formats.TKP {
-		if input.Model, err = instance.Model(); err != nil {
-			return err
-		}
+	if format == readers.TKP {
+		// The model of a long instance is far larger than its items.
+		return writeItems(instance, c.output)
 	}
-	return writeModel(input, c.output, format)
+	input, err := formats.FromInstance(instance)
+	if err != nil {
+		return err
+	}
+	return writeModel(command.Context(), (*readers.File)(input), c.output, format)
+}
+
+func writeItems(instance *tkp.Instance, path string) error {
+	if path == "-" {
+		return tkpfile.Write(os.Stdout, instance)
+	}
+	return formats.WriteFile(path, func(out io.Writer) error { return tkpfile.Write(out, instance) })
 }

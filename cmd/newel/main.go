@@ -61,12 +61,13 @@ func newRoot() *cobra.Command {
 		Short: "Newel solves mixed-integer programs by decomposition",
 		Long: `Newel solves mixed-integer programs by decomposition.
 
-It reads MPS, LP and temporal knapsack files, finds chain or block structure, and proves the optimum.
+It reads MPS, LP and temporal knapsack files and tables of jobs, finds chain or block structure, and proves the optimum.
 A setting comes from its flag, then from a variable such as NEWEL_TIME_LIMIT, then from --config.`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
 	root.PersistentFlags().String("config", "", "read settings from this YAML, TOML or JSON `file`")
 	root.AddCommand(newSolve(), newDetect(), newCheck(), newConvert(), newGenerate(), newCompare(), newBench(), newHighs(), newVersion())
+	groupHelp(root)
 	return root
 }
 

@@ -4,21 +4,27 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/newel-solver/newel/internal/atomicfile"
-	"github.com/newel-solver/newel/internal/formats"
-	"github.com/newel-solver/newel/internal/solve"
 )
 
-func printJSON[T any](value T) error { return json.NewEncoder(os.Stdout).Encode(value) }
+func printJSON[T any](value T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
 
 // probeOutputs reports an output that cannot be written, or that would replace an input.
 func probeOutputs(inputs []string, outputs ...string) error {
-	for _, output := range outputs {
+	for k, output := range outputs {
 		if output == "" {
 			continue
+		}
+		if slices.Contains(outputs[:k], output) && !atomicfile.IsStream(output) {
+			return fmt.Errorf("two outputs would both be written to %s", output)
 		}
 		if err := atomicfile.Probe(output); err != nil {
 			return err
@@ -46,22 +52,23 @@ func firstLines(err error) string {
 // keeper writes each better solution in the background, so a slow disk does not
 // hold up the search. It skips a solution only for a better one that is waiting.
 type keeper struct {
-	input   *formats.Input
 	path    string
+	write   func(path string, x []float64) error
 	latest  []float64
 	waiting chan []float64
 	writer  sync.WaitGroup
 	err     error // of the last write
 }
 
-func keepSolutions(input *formats.Input, path string) *keeper {
-	k := &keeper{input: input, path: path}
+// keep returns a keeper, which does nothing for the path "".
+func keep(path string, write func(path string, x []float64) error) *keeper {
+	k := &keeper{path: path, write: write}
 	// A pipe cannot be rewritten, so it gets the last solution only.
 	if path != "" && !atomicfile.IsStream(path) {
 		k.waiting = make(chan []float64, 1)
 		k.writer.Go(func() {
 			for x := range k.waiting {
-				k.err = input.WriteSolution(path, x)
+				k.err = write(path, x)
 			}
 		})
 	}
@@ -69,7 +76,7 @@ func keepSolutions(input *formats.Input, path string) *keeper {
 }
 
 func (k *keeper) offer(x []float64) {
-	if x == nil || k.latest != nil && (len(x) == 0 || &x[0] == &k.latest[0]) {
+	if x == nil || k.latest != nil && slices.Equal(x, k.latest) {
 		return
 	}
 	k.latest = x
@@ -83,10 +90,9 @@ func (k *keeper) offer(x []float64) {
 	k.waiting <- x
 }
 
-func (k *keeper) close(result *solve.Result) error {
-	if result != nil {
-		k.offer(result.Solution)
-	}
+// close writes the last solution, which is nil if the solve has failed or found none.
+func (k *keeper) close(last []float64) error {
+	k.offer(last)
 	switch {
 	case k.path == "":
 		return nil
@@ -94,10 +100,10 @@ func (k *keeper) close(result *solve.Result) error {
 		close(k.waiting)
 		k.writer.Wait()
 	case k.latest != nil:
-		k.err = k.input.WriteSolution(k.path, k.latest)
+		k.err = k.write(k.path, k.latest)
 	}
 	if k.latest == nil {
-		fmt.Fprintf(os.Stderr, "warning: there is no solution, so %s was not written\n", k.path)
+		warn("there is no solution, so " + k.path + " was not written")
 	}
 	return k.err
 }

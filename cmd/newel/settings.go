@@ -3,150 +3,141 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
+	"maps"
+	"os"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
-
-	"github.com/newel-solver/newel/internal/tkp"
 )
 
-// applySettings fills the flags that were not given from NEWEL_* variables and
-// then from the config file. Every value goes through its flag's own parser.
+// keyDelimiter parts the keys of nested settings. A header may have viper's own, the dot.
+const keyDelimiter = "\x00"
+
+// source is where settings come from.
+type source struct {
+	name   string
+	lookUp func(flag *pflag.Flag) (values []string, set bool) // several only for a mapping
+}
+
+// applySettings fills the flags that were not given from NEWEL_* variables and then from the config file.
+// Every value goes through its flag's own parser, and one that would defeat a stronger one is left out.
 func applySettings(command *cobra.Command) error {
-	settings := viper.New()
-	settings.SetEnvPrefix("NEWEL")
-	settings.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
-	settings.AutomaticEnv()
 	flags := command.Flags()
-	if err := settings.BindPFlag("config", flags.Lookup("config")); err != nil {
-		return err
+	sources := []source{{"the environment", fromEnvironment}}
+	path := flags.Lookup("config").Value.String()
+	if !flags.Changed("config") {
+		path = os.Getenv("NEWEL_CONFIG")
 	}
-	if path := settings.GetString("config"); path != "" {
-		settings.SetConfigFile(path)
-		if err := settings.ReadInConfig(); err != nil {
+	if path != "" {
+		file, err := readConfig(command.Root(), path)
+		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		for _, key := range settings.AllKeys() {
-			if !hasFlag(command.Root(), key) {
-				return fmt.Errorf("%s: there is no setting %q; settings are named as the flags are, such as time-limit", path, key)
+		sources = append(sources, file)
+	}
+
+	given := map[string]string{}
+	flags.Visit(func(flag *pflag.Flag) { given[flag.Name] = flag.Value.String() })
+	var faults []error
+	for _, from := range sources {
+		stronger := maps.Clone(given)
+		flags.VisitAll(func(flag *pflag.Flag) {
+			values, set := from.lookUp(flag)
+			if !set || flag.Name == "help" {
+				return
 			}
+			if err := apply(flag, values, stronger, given); err != nil {
+				faults = append(faults, usage{fmt.Errorf("the setting %s is %q, from %s: %w", flag.Name, strings.Join(values, ","), from.name, err)})
+			}
+		})
+	}
+	for _, other := range []string{"dec", "block-size"} {
+		if conflict("detector", given["detector"], other, given[other]) {
+			warn(fmt.Sprintf("%s gives the blocks, so the detector %s is not used", other, given["detector"]))
 		}
 	}
-	var faults []error
-	flags.VisitAll(func(flag *pflag.Flag) {
-		if flag.Changed || flag.Name == "help" || !settings.IsSet(flag.Name) {
-			return
-		}
-		value := settings.GetString(flag.Name)
-		if value == "" {
-			value = strings.Join(settings.GetStringSlice(flag.Name), ",")
-		}
-		if err := flag.Value.Set(value); err != nil {
-			faults = append(faults, usage{fmt.Errorf("the setting %s is %q, from the environment or the config file: %w", flag.Name, value, err)})
-		}
-	})
 	return errors.Join(faults...)
+}
+
+func apply(flag *pflag.Flag, values []string, stronger, given map[string]string) error {
+	if pairs, isMapping := flag.Value.(mapping); isMapping {
+		var faults []error
+		for _, pair := range values {
+			faults = append(faults, pairs.setDefault(pair))
+		}
+		return errors.Join(faults...)
+	}
+	value := strings.Join(values, ",")
+	for other, otherValue := range stronger {
+		if other == flag.Name || conflict(flag.Name, value, other, otherValue) || conflict(other, otherValue, flag.Name, value) {
+			return nil
+		}
+	}
+	given[flag.Name] = value
+	return flag.Value.Set(value)
+}
+
+// conflict reports whether the first setting would do nothing beside the second.
+func conflict(name, value, other, otherValue string) bool {
+	if slices.Contains([]string{"", "0", "auto", "false"}, value) || otherValue == "" {
+		return false
+	}
+	steersBlocks := []string{"dec", "block-size", "blocks", "detector", "pricer", "cost-split", "stabilization", "cut-threshold", "binarize", "fill"}
+	switch other {
+	case "dec":
+		return name == "block-size" || name == "blocks" || name == "detector"
+	case "block-size":
+		return otherValue != "0" && (name == "blocks" || name == "detector")
+	case "detector":
+		return name == "blocks" && (otherValue == "components" || otherValue == "bordered")
+	case "stabilization":
+		return otherValue == "off" && strings.HasPrefix(name, "box-")
+	case "box-penalty":
+		return otherValue == "0" && name == "stabilization" && value == "box"
+	case "method":
+		usesBlocks := slices.Contains([]string{"auto", "bcp", "bp", "blockcuts"}, otherValue)
+		return !usesBlocks && (slices.Contains(steersBlocks, name) && value != "off" || strings.HasPrefix(name, "box-")) ||
+			otherValue == "highs" && name == "lp" && value == "simplex"
+	}
+	return false
+}
+
+func fromEnvironment(flag *pflag.Flag) ([]string, bool) {
+	value := os.Getenv("NEWEL_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_")))
+	return pairsIn(value), value != ""
+}
+
+func readConfig(root *cobra.Command, path string) (source, error) {
+	settings := viper.NewWithOptions(viper.KeyDelimiter(keyDelimiter))
+	settings.SetConfigFile(path)
+	if err := settings.ReadInConfig(); err != nil {
+		return source{}, err
+	}
+	for _, key := range settings.AllKeys() {
+		name, _, nested := strings.Cut(key, keyDelimiter)
+		if !hasFlag(root, name) || nested && name != "capacity" && name != "column" {
+			return source{}, fmt.Errorf("there is no setting %q; settings are named as the flags are, such as time-limit", strings.ReplaceAll(key, keyDelimiter, "."))
+		}
+	}
+	return source{path, func(flag *pflag.Flag) (values []string, set bool) {
+		if pairs := settings.GetStringMapString(flag.Name); len(pairs) > 0 {
+			for _, key := range slices.Sorted(maps.Keys(pairs)) {
+				values = append(values, key+"="+pairs[key])
+			}
+			_, set = flag.Value.(mapping)
+			return values, set
+		}
+		if value := settings.GetString(flag.Name); value != "" {
+			return pairsIn(value), true
+		}
+		return settings.GetStringSlice(flag.Name), settings.IsSet(flag.Name)
+	}}, nil
 }
 
 func hasFlag(command *cobra.Command, name string) bool {
 	return command.LocalFlags().Lookup(name) != nil ||
 		slices.ContainsFunc(command.Commands(), func(c *cobra.Command) bool { return hasFlag(c, name) })
-}
-
-// duration is a flag in seconds, or with a unit. Nil means no limit.
-type duration struct{ value *time.Duration }
-
-func (d *duration) Type() string { return "time" }
-
-func (d *duration) String() string {
-	if d.value == nil {
-		return ""
-	}
-	return d.value.String()
-}
-
-func (d *duration) Set(text string) error {
-	value, err := time.ParseDuration(text)
-	if seconds, plainErr := strconv.ParseFloat(text, 64); plainErr == nil && seconds >= 0 {
-		value, err = time.Duration(min(seconds, 1e9)*float64(time.Second)), nil
-	}
-	if err != nil || value < 0 {
-		return errors.New("expected seconds such as 60, or a time such as 2m or 1h30m")
-	}
-	d.value = &value
-	if value == 0 {
-		d.value = nil
-	}
-	return nil
-}
-
-// byteSize is a flag such as 4GiB.
-type byteSize int64
-
-func (b *byteSize) Type() string { return "size" }
-
-func (b *byteSize) String() string {
-	if *b == 0 {
-		return ""
-	}
-	return strconv.FormatInt(int64(*b), 10)
-}
-
-func (b *byteSize) Set(text string) error {
-	size, err := humanize.ParseBytes(text)
-	if err != nil || size > math.MaxInt64/2 {
-		return errors.New("expected a size such as 500MB or 4GiB")
-	}
-	*b = byteSize(size)
-	return nil
-}
-
-// capacity is a flag whose value is nil until it is set.
-type capacity struct{ value **float64 }
-
-func (c capacity) Type() string { return "number" }
-
-func (c capacity) String() string {
-	if *c.value == nil {
-		return ""
-	}
-	return strconv.FormatFloat(**c.value, 'g', -1, 64)
-}
-
-func (c capacity) Set(text string) error {
-	value, err := strconv.ParseFloat(text, 64)
-	*c.value = &value
-	if err != nil {
-		return errors.New("expected a number")
-	}
-	return tkp.CheckCapacity(value)
-}
-
-// choice is a flag with a fixed list of values, which the shell can complete.
-type choice struct {
-	value   *string
-	allowed []string
-}
-
-func (c choice) Type() string   { return strings.Join(c.allowed, "|") }
-func (c choice) String() string { return *c.value }
-
-func (c choice) Set(text string) error {
-	if !slices.Contains(c.allowed, text) {
-		return fmt.Errorf("expected one of %s", strings.Join(c.allowed, ", "))
-	}
-	*c.value = text
-	return nil
-}
-
-func addChoice(command *cobra.Command, value *string, name string, allowed []string, help string) {
-	command.Flags().Var(choice{value, allowed}, name, help)
-	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)))
 }

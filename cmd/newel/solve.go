@@ -9,33 +9,43 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel"
+	"github.com/newel-solver/newel/decomposition"
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/readers"
 )
 
 type solveCommand struct {
 	solverFlags
-	solution, start, report string
-	json                    bool
+	method                                   string
+	solution, plan, dualsFile, start, report string
+	json, duals, explain                     bool
+
+	first newel.Solution // from start, once it is read
 }
 
 func newSolve() *cobra.Command {
-	c := &solveCommand{}
+	c := &solveCommand{method: string(newel.Auto)}
 	command := &cobra.Command{
 		Use:   "solve FILE",
-		Short: "Solve a model",
-		Long:  "Solve an MPS, LP, TKP or CSV file, which may be compressed. A FILE of - is standard input.",
+		Short: "Solve a model, or a table of jobs",
+		Long: "Solve an MPS, LP or TKP file, or a table of jobs in CSV or .xlsx. A file may be compressed, and - is standard input.\n\n" +
+			methodsHelp + "\n\n" + tableHelp + "\n\n" + progressHelp,
 		Example: `  newel solve model.mps.gz --time-limit 2m --solution model.sol
-  newel solve bookings.csv --capacity 100 --solution chosen.csv`,
+  newel solve bookings.csv --capacity rooms=12 --plan plan.csv
+  newel solve jobs.xlsx --capacity cpu=8 --capacity memory=64 --column profit=Price --plan plan.xlsx`,
 		Args: cobra.ExactArgs(1), RunE: action(c.run),
 	}
-	c.config.Method = "auto"
 	flags := command.Flags()
-	addChoice(command, &c.config.Method, "method", solve.Methods, "how to solve")
-	flags.StringVar(&c.solution, "solution", "", "keep the best solution in this `file`; .csv and .tsv list the chosen items")
-	flags.StringVar(&c.start, "start", "", "start from the solution in this `file`")
+	addChoice(command, &c.method, "method", solve.Methods, "how to solve")
+	flags.StringVar(&c.start, "start", "", "start from the solution in this `file`, which may be partial")
+	flags.StringVar(&c.solution, "solution", "", "keep the best solution in this `file`; .csv and .tsv list the chosen jobs")
+	flags.StringVar(&c.plan, "plan", "", "keep your table, with what is chosen and when, in this .csv, .tsv or .xlsx `file`")
+	flags.BoolVar(&c.duals, "duals", false, "print duals and reduced costs; for a MIP, those with the integers fixed")
+	flags.StringVar(&c.dualsFile, "duals-file", "", "write them to this CSV `file`")
+	flags.BoolVar(&c.explain, "explain", false, "if the model is infeasible, name rows and bounds that conflict")
 	flags.StringVar(&c.report, "report", "", "write a report to this HTML `file`")
 	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 	c.register(command)
@@ -43,88 +53,142 @@ func newSolve() *cobra.Command {
 }
 
 func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
-	if err := c.validate(command); err != nil {
+	if err := c.validate(); err != nil {
 		return err
 	}
 	began := time.Now()
 	ctx, cancel := c.limit(command.Context())
 	defer cancel()
-	input, err := c.prepare(ctx, arguments[0])
+	file, err := c.prepare(ctx, arguments[0])
 	if status := solve.StatusOf(ctx, err); status != "" {
-		return c.print(solve.Stopped(status, c.config.Method), began)
+		return c.print(report.Stopped(newel.Status(status), c.method, time.Since(began)))
 	} else if err != nil {
 		return err
 	}
 
-	fmt.Fprintln(c.log(), report.Describe(input.Model))
-	table, keeper, history := report.NewProgressTable(c.log(), began), keepSolutions(input, c.solution), &report.History{}
-	c.config.OnNote, c.config.OnWarning = table.Note, c.options.Text.Warn
-	c.config.OnProgress = func(p solve.Progress) {
-		table.Update(p)
-		history.Record(p)
-		keeper.offer(p.Solution)
+	fmt.Fprintln(c.log(), report.Describe(file.Model))
+	history := &report.History{}
+	result, writeErr, err := c.solve(ctx, file, began, history)
+	if err != nil {
+		return errors.Join(err, writeErr)
 	}
-	result, err := solve.Solve(ctx, input.Model, c.config)
-	table.Close()
-	// A failed solve has still found what it found, and a failed write still leaves a result to print.
-	writeErr := keeper.close(result)
-	if err == nil {
-		history.Method = result.Method
-		history.Record(result.Progress)
-		err = c.print(result, began)
+	outcome := report.NewOutcome(details(file), result)
+	outcome.ShowDuals = c.duals
+	err = c.print(outcome)
+	if result.Status == newel.Infeasible && result.Conflict == nil {
+		fmt.Fprintln(c.log(), "--explain names rows and bounds that conflict")
 	}
 	if err == nil && c.report != "" {
-		err = c.writeReport(command.Context(), report.Solved{Input: input, Histories: []*report.History{history}}, result)
+		err = c.writeReport(command.Context(), report.Solved{Input: details(file), Histories: []*report.History{history}}, result, outcome)
 	}
-	return errors.Join(err, writeErr)
+	return errors.Join(err, writeErr, c.writeDuals(file, result))
 }
 
-func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, result *solve.Result) error {
-	// A method without blocks still shows those that bcp would use.
-	solved.Solution, solved.Decomposition = result.Solution, result.Decomposition
-	if solved.Decomposition == nil {
-		if candidates, err := c.config.Decompose(ctx, detect.Analyze(ctx, solve.Normalize(solved.Input.Model))); err == nil {
-			solved.Decomposition = candidates[0].Decomposition
+// solve returns a result even if a file could not be written, and writes what it has found even if it fails.
+// All its times count from began, so that reading is part of them.
+func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time.Time, history *report.History) (result *newel.Result, writeErr, err error) {
+	reading, table := time.Since(began), report.NewProgressTable(c.log(), began)
+	keepers := []*keeper{keep(c.solution, file.WriteSolution), keep(c.plan, file.WritePlan)}
+	fromStart := func(p *newel.Progress) {
+		p.Elapsed += reading
+		p.Spent.Detection += reading
+	}
+	options := append(c.solveOptions(), newel.WithMethod(newel.Method(c.method)), newel.WithStart(c.first), newel.OnNote(table.Note), newel.OnWarning(warn),
+		newel.OnProgress(func(p newel.Progress) {
+			fromStart(&p)
+			table.Update(p)
+			history.Record(p)
+		}),
+		newel.OnSolution(func(x newel.Solution, _ float64) {
+			for _, k := range keepers {
+				k.offer(x)
+			}
+		}))
+	if c.duals || c.dualsFile != "" {
+		options = append(options, newel.WithDuals())
+	}
+	// Who has written a table cannot look into its rows, and there the search is short.
+	if c.explain || details(file).Plan() != nil {
+		options = append(options, newel.WithConflict())
+	}
+
+	result, err = newel.Solve(ctx, file.Model, options...)
+	var last newel.Solution
+	if err == nil {
+		fromStart(&result.Progress)
+		table.Finish(result.Elapsed)
+		history.Method = string(result.Method)
+		history.Record(result.Progress)
+		last = result.Solution
+	}
+	table.Close()
+	for _, k := range keepers {
+		writeErr = errors.Join(writeErr, k.close(last))
+	}
+	if last != nil {
+		if err := file.Check(last); err != nil {
+			return nil, writeErr, fmt.Errorf("numerical trouble: the solution fails the model as the file states it:\n%s", firstLines(err))
 		}
 	}
-	return formats.WriteFile(c.report, report.SolvePage(solved, report.NewSummary(result)).Write)
+	return result, writeErr, err
+}
+
+func (c *solveCommand) writeDuals(file *readers.File, result *newel.Result) error {
+	switch {
+	case c.dualsFile == "":
+		return nil
+	case result.Duals == nil:
+		warn("there are no duals, so " + c.dualsFile + " was not written")
+		return nil
+	}
+	return file.WriteDuals(c.dualsFile, readers.Duals{Activities: result.Activities, Duals: result.Duals, Values: result.Solution, ReducedCosts: result.ReducedCosts})
+}
+
+func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, result *newel.Result, outcome report.Outcome) error {
+	solved.Solution = result.Solution
+	if result.BlockRows != nil {
+		solved.Decomposition, _ = decomposition.New(solved.Input.Model, result.BlockRows)
+	} else if candidates, err := c.decompose(ctx, solved.Input.Model); err == nil {
+		// A method without blocks still shows those that bcp would use.
+		solved.Decomposition = candidates[0]
+	}
+	return formats.WriteFile(c.report, report.SolvePage(solved, outcome).Write)
 }
 
 // prepare reads every input, and makes sure that the outputs can be written.
-func (c *solveCommand) prepare(ctx context.Context, path string) (*formats.Input, error) {
+func (c *solveCommand) prepare(ctx context.Context, path string) (*readers.File, error) {
 	reading, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	if c.config.Memory > 0 {
-		go solve.WatchMemory(reading, c.config.Memory, cancel)
+	if c.memoryLimit > 0 {
+		go solve.WatchMemory(reading, c.memoryLimit, cancel)
 	}
-	if err := probeOutputs([]string{path, c.dec}, c.solution, c.report); err != nil {
+	if err := probeOutputs([]string{path, c.dec, c.options.CapacityTable}, c.solution, c.plan, c.dualsFile, c.report); err != nil {
 		return nil, err
 	}
-	input, err := c.read(reading, path)
+	file, err := c.read(reading, path)
 	if err == nil && c.solution != "" {
-		err = input.ProbeSolution(c.solution)
+		err = details(file).ProbeSolution(c.solution)
+	}
+	if err == nil && c.plan != "" {
+		err = details(file).ProbePlan(c.plan)
 	}
 	if err == nil {
-		err = c.readBlocks(ctx, input.Model, c.options)
+		err = c.readBlocks(ctx, file.Model, c.options)
 	}
 	if err != nil || c.start == "" {
-		return input, err
+		return file, err
 	}
-	start, err := input.ReadSolution(ctx, c.start, c.options)
+	start, err := file.ReadSolution(ctx, c.start, c.options)
 	if err != nil {
 		return nil, err
 	}
-	if err := input.Model.Check(start.Values); err != nil {
-		return nil, fmt.Errorf("%s: the starting solution is not feasible:\n%s", c.start, firstLines(err))
-	}
-	c.config.Start = start.Values
-	return input, nil
+	c.first = start.Start
+	return file, nil
 }
 
-func (c *solveCommand) print(result *solve.Result, began time.Time) error {
-	result.Elapsed = time.Since(began)
+func (c *solveCommand) print(outcome report.Outcome) error {
 	if c.json {
-		return printJSON(report.NewSummary(result))
+		return printJSON(outcome)
 	}
-	return report.NewSummary(result).Write(os.Stdout)
+	return outcome.Write(os.Stdout)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/subproblem"
 )
 
@@ -21,7 +22,7 @@ type block struct {
 	lower, upper []float64
 	tightened    []int // the variables whose bounds are not the model's
 	rules        []pairRule
-	leaves       []*region // that part its points; nil if no branch counts its copies
+	leaves       []*regions.Region // that part its points; nil if no branch counts its copies
 
 	oracle     oracle
 	recombiner *recombiner // made when first needed

@@ -84,7 +84,7 @@ func (m *master) newColumn(b *block, kind columnKind, x []float64) *column {
 			}
 		}
 		for _, r := range m.regions {
-			if r.contains(c) {
+			if c.liesIn(r) {
 				add(m.regionRow[r], 1)
 			}
 		}

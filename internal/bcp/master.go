@@ -7,6 +7,7 @@ import (
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/consistency"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 )
@@ -25,8 +26,8 @@ type master struct {
 
 	pairs     []pair
 	cutRow    map[consistency.Cut]int
-	regions   []*region // that have a row
-	regionRow map[*region]int
+	regions   []*regions.Region // that have a row
+	regionRow map[*regions.Region]int
 
 	calls       int // of pricers, at effort 0
 	pricingWork work.Units
@@ -55,7 +56,7 @@ type row struct {
 func newMaster(in *instance, classes []blockform.Class, first *start) *master {
 	m := &master{
 		in: in, pool: pool{known: map[string]*column{}}, box: box{settings: in.settings.Stabilization},
-		cutRow: map[consistency.Cut]int{}, regionRow: map[*region]int{}, at: unrestricted(in.model),
+		cutRow: map[consistency.Cut]int{}, regionRow: map[*regions.Region]int{}, at: unrestricted(in.model),
 	}
 	coupling := make([]linear.Vector, len(in.model.Variables))
 	var rows []row

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 )
@@ -91,7 +92,7 @@ func (o *oracle) carryOver() {
 }
 
 // ask solves the request, once for each leaf if there are any.
-func (o *oracle) ask(ctx context.Context, leaves []*region) (subproblem.Result, error) {
+func (o *oracle) ask(ctx context.Context, leaves []*regions.Region) (subproblem.Result, error) {
 	if len(leaves) == 0 {
 		return o.pricer.Price(ctx, &o.request)
 	}
@@ -101,7 +102,7 @@ func (o *oracle) ask(ctx context.Context, leaves []*region) (subproblem.Result, 
 		request.Lower, request.Upper = slices.Clone(request.Lower), slices.Clone(request.Upper)
 		request.Cutoff -= o.offsets[k]
 		request.Columns = 1
-		if !leaf.narrow(request.Lower, request.Upper) {
+		if !leaf.Narrow(request.Lower, request.Upper) {
 			continue
 		}
 		own, err := o.pricer.Price(ctx, &request)

@@ -9,6 +9,7 @@ import (
 	"github.com/newel-solver/newel/internal/bcp"
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/subproblem"
+	"github.com/newel-solver/newel/internal/subproblem/chainpricer"
 	"github.com/newel-solver/newel/internal/subproblem/mip"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -27,7 +28,7 @@ func TestThePapersExample(t *testing.T) {
 	}
 	backend := bb.Embedded()
 	for name, pricer := range map[string]subproblem.Factory{
-		"chain": func(b *subproblem.Block) (subproblem.Pricer, error) { return chain.New(b, 0) },
+		"chain": func(b *subproblem.Block) (subproblem.Pricer, error) { return chainpricer.New(b, 0) },
 		"mip":   func(b *subproblem.Block) (subproblem.Pricer, error) { return mip.New(b, backend, 0), nil },
 	} {
 		settings, watch := bcp.DefaultSettings(), tracker.New(m, nil)

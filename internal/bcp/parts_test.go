@@ -183,7 +183,7 @@ func TestThePoolRetiresOnlyIdleDearColumns(t *testing.T) {
 func TestBranchesOnIdenticalBlocksCutOffTheTriangle(t *testing.T) {
 	for name, children := range map[string]func(*master) []decision{
 		"pairs":   func(m *master) []decision { return newPairBrancher(m).children(decision{}) },
-		"regions": func(m *master) []decision { return (&regionBrancher{m, map[region]*region{}}).children(decision{}) },
+		"regions": func(m *master) []decision { return (&regionBrancher{master: m}).children(decision{}) },
 	} {
 		g := emptyRoot(t, DefaultSettings())
 		solveNode(t, g, decision{})

@@ -106,7 +106,7 @@ func (r *round) request(b *block) {
 	o.offsets = o.offsets[:0]
 	for _, leaf := range b.leaves {
 		offset := 0.0
-		for around := leaf; around != nil; around = around.parent {
+		for around := leaf; around != nil; around = around.Parent {
 			if i, counted := m.regionRow[around]; counted {
 				offset -= r.duals[i]
 			}

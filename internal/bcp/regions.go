@@ -5,63 +5,18 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/tolerance"
 )
 
-// region is the points of a class of identical blocks within component bounds (Vanderbeck, 2011).
-// A branch limits how many copies take a point there, and so never tells the copies apart. The
-// regions of a node nest, so its leaves part the points, and each leaf is priced with plain bounds.
-type region struct {
-	block     *block
-	parent    *region // nil for all points
-	variable  int
-	threshold float64
-	above     bool // the variable is at least the threshold, or else less
-	sibling   *region
-}
-
 // countRule limits the number of copies in a region.
 type countRule struct {
-	region      *region
+	region      *regions.Region
 	least, most float64
 }
 
-func (r *region) contains(c *column) bool {
-	if c.kind != pointColumn || c.block != r.block {
-		return false
-	}
-	for ; r != nil; r = r.parent {
-		if c.x[r.variable] > r.threshold-0.5 != r.above {
-			return false
-		}
-	}
-	return true
-}
-
-// narrow applies the region to bounds, and reports whether they leave room.
-func (r *region) narrow(lower, upper []float64) bool {
-	for ; r != nil; r = r.parent {
-		k := r.variable
-		if r.above {
-			lower[k] = max(lower[k], r.threshold)
-		} else {
-			upper[k] = min(upper[k], r.threshold-1)
-		}
-		if lower[k] > upper[k] {
-			return false
-		}
-	}
-	return true
-}
-
-func leavesOf(b *block, splits []*region) (leaves []*region) {
-	for _, r := range splits {
-		if r.block == b {
-			leaves = slices.DeleteFunc(leaves, func(leaf *region) bool { return leaf == r.parent })
-			leaves = append(leaves, r, r.sibling)
-		}
-	}
-	return leaves
+func (c *column) liesIn(r *regions.Region) bool {
+	return c.kind == pointColumn && c.block.own.Index == r.Block && r.Contains(c.x)
 }
 
 // countRegions gives each rule a row Σ λ − count = 0, and each count the bounds of the rules.
@@ -84,12 +39,12 @@ func (m *master) countRegions(rules []countRule) {
 	}
 }
 
-func (m *master) addCountRow(r *region) {
+func (m *master) addCountRow(r *regions.Region) {
 	i := len(m.rows)
 	m.regions, m.regionRow[r] = append(m.regions, r), i
 	var entries linear.Vector
 	for position, c := range m.pool.columns {
-		if r.contains(c) {
+		if c.liesIn(r) {
 			entries.Append(position, 1)
 			c.entries.Append(i, 1)
 		}
@@ -116,11 +71,11 @@ func (m *master) dropCountRows() {
 	m.reload()
 }
 
-// regionBrancher finds a region with a fractional number of copies.
+// regionBrancher limits the number of identical blocks in a region where it is fractional.
 type regionBrancher struct {
 	master *master
-	// known lets nodes share a region, and with it a row. Its keys have no sibling.
-	known map[region]*region
+	// shared lets nodes share a region, and with it a row.
+	shared regions.Brancher
 }
 
 // children returns nil if every region has a whole number of copies.
@@ -129,114 +84,21 @@ func (rb *regionBrancher) children(at decision) []decision {
 		if !b.identical() {
 			continue
 		}
-		columns := slices.DeleteFunc(slices.Clone(rb.master.pool.columns), func(c *column) bool {
-			return c.block != b || c.kind != pointColumn || c.weight <= tolerance.Zero
-		})
-		// 1. A region that the node has already needs no further pricing problem.
-		for _, r := range at.splits {
-			if count := total(within(columns, r)); !tolerance.Integral(count) {
-				return branchOnCount(at, r, count)
+		mixture := regions.Mixture{Block: b.own.Index, Variables: b.own.Model.Variables}
+		for _, c := range rb.master.pool.columns {
+			if c.block == b && c.kind == pointColumn && c.weight > tolerance.Zero {
+				mixture.Points = append(mixture.Points, regions.Point{X: c.x, Weight: c.weight})
 			}
 		}
-		// 2. Otherwise a leaf is split, as often as it takes.
-		leaves := b.leaves
-		if leaves == nil {
-			leaves = []*region{nil}
-		}
-		var best []*region
-		bestScore := 0.0
-		for _, leaf := range leaves {
-			splits := rb.split(b, leaf, within(columns, leaf))
-			if len(splits) == 0 {
-				continue
-			}
-			score := tolerance.Fractionality(total(within(columns, splits[len(splits)-1]))) / float64(len(splits)*len(splits))
-			if score > bestScore {
-				best, bestScore = splits, score
-			}
-		}
-		if best != nil {
-			at.splits = slices.Concat(at.splits, best)
-			last := best[len(best)-1]
-			return branchOnCount(at, last, total(within(columns, last)))
-		}
-	}
-	return nil
-}
-
-func within(columns []*column, r *region) []*column {
-	return slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return r != nil && !r.contains(c) })
-}
-
-func total(columns []*column) (weight float64) {
-	for _, c := range columns {
-		weight += c.weight
-	}
-	return weight
-}
-
-func branchOnCount(at decision, r *region, count float64) []decision {
-	more, fewer := at, at
-	more.counts = append(slices.Clip(at.counts), countRule{r, math.Ceil(count), math.Inf(1)})
-	fewer.counts = append(slices.Clip(at.counts), countRule{r, math.Inf(-1), math.Floor(count)})
-	return []decision{more, fewer}
-}
-
-// split returns nested splits of a leaf, of which the last has a fractional weight of its columns, or nil.
-func (rb *regionBrancher) split(b *block, leaf *region, columns []*column) []*region {
-	if !slices.ContainsFunc(columns, func(c *column) bool { return !tolerance.Integral(c.weight) }) {
-		return nil
-	}
-	// The most fractional bound wins. If none is fractional, the one that parts the columns most evenly does.
-	best, bestScore, all := region{block: b, parent: leaf, above: true}, 0.0, total(columns)
-	for k, v := range b.own.Model.Variables {
-		if !v.Integer {
+		branch := rb.shared.Find(mixture, at.splits)
+		if branch == nil {
 			continue
 		}
-		var tried []float64
-		for _, c := range columns {
-			if c.x[k] == b.lower[k] || slices.Contains(tried, c.x[k]) {
-				continue
-			}
-			tried = append(tried, c.x[k])
-			above, members := 0.0, 0
-			for _, other := range columns {
-				if other.x[k] >= c.x[k] {
-					above += other.weight
-					members++
-				}
-			}
-			score := min(above, all-above) / all
-			if !tolerance.Integral(above) {
-				score = 1 + tolerance.Fractionality(above)
-			}
-			if members < len(columns) && score > bestScore {
-				best.variable, best.threshold, bestScore = k, c.x[k], score
-			}
-		}
-	}
-	if bestScore == 0 {
-		return nil
-	}
-	r := rb.intern(best)
-	if bestScore > 1 {
-		return []*region{r}
-	}
-	for _, side := range []*region{r, r.sibling} {
-		if deeper := rb.split(b, side, within(columns, side)); deeper != nil {
-			return append([]*region{r}, deeper...)
-		}
+		at.splits = slices.Concat(at.splits, branch.Splits)
+		more, fewer := at, at
+		more.counts = append(slices.Clip(at.counts), countRule{branch.Region, math.Ceil(branch.Count), math.Inf(1)})
+		fewer.counts = append(slices.Clip(at.counts), countRule{branch.Region, math.Inf(-1), math.Floor(branch.Count)})
+		return []decision{more, fewer}
 	}
 	return nil
-}
-
-func (rb *regionBrancher) intern(key region) *region {
-	if r := rb.known[key]; r != nil {
-		return r
-	}
-	above, below := key, key
-	below.above = false
-	above.sibling, below.sibling = &below, &above
-	rb.known[key] = &above
-	return &above
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/model"
@@ -14,7 +15,7 @@ import (
 type decision struct {
 	bounds *tree.Branch
 	pairs  []pairRule
-	splits []*region // each is cut off its parent, which was a leaf until then
+	splits []*regions.Region // each is cut off its parent, which was a leaf until then
 	counts []countRule
 }
 
@@ -66,7 +67,7 @@ func (b *block) restrict(at *restriction) {
 		}
 	}
 	b.rules = slices.DeleteFunc(slices.Clone(at.decision.pairs), func(r pairRule) bool { return r.block != b })
-	b.leaves = leavesOf(b, at.decision.splits)
+	b.leaves = regions.Leaves(b.own.Index, at.decision.splits)
 }
 
 // allows reports whether one of the block's columns obeys the current node.

@@ -49,7 +49,7 @@ func (in *instance) search(classes []blockform.Class, first *start) error {
 	g := newGenerator(m, first)
 	s := &search{
 		in: in, first: first, master: m, generator: g, heuristics: newHeuristics(g), root: rootDuals{bound: math.Inf(-1)},
-		variables: newVariableBrancher(g), pairs: newPairBrancher(m), regions: &regionBrancher{m, map[region]*region{}},
+		variables: newVariableBrancher(g), pairs: newPairBrancher(m), regions: &regionBrancher{master: m},
 		fractions: tree.NewFractions(in.model),
 	}
 	s.core = newCore(m, &s.root)

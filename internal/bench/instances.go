@@ -53,7 +53,7 @@ func expand(path string) ([]string, error) {
 		name := entry.Name()
 		// A table in a folder of models is most likely a benchmark's own output.
 		format := formats.FormatOf(name)
-		isModel := format != "" && format != formats.CSV && format != formats.TSV || filepath.Ext(formats.InstanceName(name)) == "" && format == ""
+		isModel := format != "" && !format.IsTable() || filepath.Ext(formats.InstanceName(name)) == "" && format == ""
 		if isModel && !entry.IsDir() && !slices.Contains([]string{"README", "LICENSE", "Makefile"}, name) {
 			files = append(files, filepath.Join(path, name))
 		}

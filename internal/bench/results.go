@@ -14,11 +14,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/newel-solver/newel"
 	"github.com/newel-solver/newel/internal/atomicfile"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/report"
-	"github.com/newel-solver/newel/internal/solve"
 )
 
 // formatVersion is that of the results file. Every later release must read it.
@@ -59,7 +59,9 @@ type Run struct {
 	Reference  report.Number   `json:"reference"`
 	Verdict    Verdict         `json:"verdict"`
 	Remark     string          `json:"remark,omitempty"`
-	Result     *report.Summary `json:"result"` // nil if the solve failed
+	Result     *report.Summary `json:"result"`            // nil if the solve failed
+	Version    string          `json:"version,omitempty"` // of Newel
+	Machine    string          `json:"machine,omitempty"`
 }
 
 type runKey struct{ folder, instance, method string }
@@ -82,9 +84,9 @@ func (r *Run) judge(references map[string]sol.Reference) {
 	claim := report.Summary{Maximize: r.Result.Maximize, Objective: report.None(), Bound: report.None()}
 	switch reference.Kind {
 	case sol.Infeasible:
-		claim.Status = solve.Infeasible
+		claim.Status = newel.Infeasible
 	case sol.Unbounded:
-		claim.Status = solve.Unbounded
+		claim.Status = newel.Unbounded
 	case sol.Optimum:
 		claim.Objective, claim.Bound = report.Number(reference.Value), report.Number(reference.Value)
 	case sol.BestKnown:

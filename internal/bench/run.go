@@ -18,10 +18,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/newel-solver/newel"
 	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/report"
-	"github.com/newel-solver/newel/internal/solve"
 )
 
 // Method is a name for some flags of "newel solve".
@@ -61,6 +61,7 @@ type Runner struct {
 	InputFlags []string // those of the settings that "newel check" needs too
 	References map[string]sol.Reference
 	Jobs       int
+	Version    string          // of the executable
 	Finished   func(Run) error // called after each run is added, one call at a time
 }
 
@@ -82,7 +83,7 @@ func (runner *Runner) Run(ctx context.Context, results *Results, tasks []Task) e
 	for number, task := range tasks {
 		group.Go(func() error {
 			run := runner.one(ctx, results, task, filepath.Join(folder, fmt.Sprintf("%d.sol", number)))
-			if ctx.Err() != nil || run.Result != nil && run.Result.Status == solve.Interrupted {
+			if ctx.Err() != nil || run.Result != nil && run.Result.Status == newel.Interrupted {
 				return cmp.Or(context.Cause(ctx), errors.New("a run was interrupted"))
 			}
 			mutex.Lock()
@@ -97,6 +98,7 @@ func (runner *Runner) Run(ctx context.Context, results *Results, tasks []Task) e
 
 func (runner *Runner) one(ctx context.Context, results *Results, task Task, solution string) Run {
 	run := Run{Instance: task.Name, Folder: task.Folder, Method: task.Method.Name, Reference: report.None(), Verdict: Failed}
+	run.Version, run.Machine = runner.Version, machine()
 	defer os.Remove(solution)
 	solving, cancel := ctx, func() {}
 	if results.TimeLimit > 0 {

@@ -1,14 +1,15 @@
 package bench
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 
+	"github.com/newel-solver/newel"
 	"github.com/newel-solver/newel/internal/report"
-	"github.com/newel-solver/newel/internal/solve"
 )
 
 // Methods returns the methods that have runs.
@@ -104,6 +105,31 @@ func (r *Results) figures(runs []*Run) []string {
 	}
 }
 
+// ByInstance lists each run.
+func (r *Results) ByInstance() report.Table {
+	table := report.Table{Labels: 5, Header: []string{"folder", "instance", "method", "status", "verdict", "value", "bound", "gap", "reference", "seconds", "peak MiB"}}
+	for _, run := range r.Runs {
+		result := cmp.Or(run.Result, &report.Summary{Status: "-", Objective: report.None(), Bound: report.None(), Gap: report.None()})
+		table.Rows = append(table.Rows, []string{
+			run.Folder, run.Instance, run.Method, string(result.Status), string(run.Verdict), result.Objective.String(), result.Bound.String(),
+			result.Gap.Percent(), run.Reference.String(), fmt.Sprintf("%.2f", run.Seconds), strconv.FormatInt(run.PeakMemory>>20, 10),
+		})
+	}
+	return table
+}
+
+// Provenance says which versions have made the runs, and on which machines.
+func (r *Results) Provenance() (lines []string) {
+	counts := map[string]int{}
+	for _, run := range r.Runs {
+		counts[fmt.Sprintf("newel %s on %s", cmp.Or(run.Version, "of unknown version"), cmp.Or(run.Machine, "an unknown machine"))]++
+	}
+	for _, line := range slices.Sorted(maps.Keys(counts)) {
+		lines = append(lines, fmt.Sprintf("%d of %d runs by %s", counts[line], len(r.Runs), line))
+	}
+	return lines
+}
+
 // Remarks compares the methods' times in pairs, and lists the improved best known values.
 func (r *Results) Remarks() []string {
 	var remarks []string
@@ -166,7 +192,7 @@ func (r *Results) RootBounds() report.Table {
 		cells, stats := table.Rows[len(table.Rows)-1][2+2*slices.Index(methods, run.Method):], run.Result.Stats
 		last := min(stats.Cuts, 1)
 		cells[0], cells[last] = short(stats.RootBoundBeforeCuts), short(stats.RootBound)
-		if run.Result.Status == solve.TimeLimit {
+		if run.Result.Status == newel.TimeLimit {
 			cells[last] += "*"
 		}
 	}

@@ -85,6 +85,15 @@ func Consecutive(m *model.Model, order []int, size int) *Decomposition {
 	return New(m, fmt.Sprintf("block size %d", size), slices.Collect(slices.Chunk(order, size)))
 }
 
+// Rows returns a copy of each block's rows.
+func (d *Decomposition) Rows() [][]int {
+	rows := make([][]int, len(d.Blocks))
+	for b, block := range d.Blocks {
+		rows[b] = slices.Clone(block.Rows)
+	}
+	return rows
+}
+
 // Linking returns the number of variables that are in several blocks.
 func (d *Decomposition) Linking() int {
 	count := 0
@@ -120,22 +129,7 @@ func (d *Decomposition) Filled() *Decomposition {
 
 // BlockModel returns block b as a model on its own variables.
 func (d *Decomposition) BlockModel(m *model.Model, b int) *model.Model {
-	block := &d.Blocks[b]
-	local := &model.Model{Variables: make([]model.Variable, len(block.Variables))}
-	position := make(map[int]int, len(block.Variables))
-	for k, j := range block.Variables {
-		local.Variables[k], position[j] = m.Variables[j], k
-		local.Variables[k].Name = m.VariableName(j)
-	}
-	for _, i := range block.Rows {
-		row := m.Rows[i]
-		row.Name, row.Variables = m.RowName(i), slices.Clone(row.Variables)
-		for k, j := range row.Variables {
-			row.Variables[k] = position[j]
-		}
-		local.Rows = append(local.Rows, row)
-	}
-	return local
+	return matrix.Submodel(m, d.Blocks[b].Rows, d.Blocks[b].Variables)
 }
 
 // Pair is two blocks, First < Second, and the binaries that both have.

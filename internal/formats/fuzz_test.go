@@ -13,6 +13,7 @@ import (
 	"github.com/newel-solver/newel/internal/formats/mps"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/sol"
+	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/formats/tkpfile"
 	"github.com/newel-solver/newel/internal/testkit"
@@ -69,15 +70,33 @@ func checkInstance(t *testing.T, in *tkp.Instance) {
 	checkModel(t, testkit.Must(in))
 }
 
-func FuzzMPS(f *testing.F) { fuzz(f, mps.Read, checkModel, sampleMPS, sampleFixed) }
-func FuzzLP(f *testing.F)  { fuzz(f, cplexlp.Read, checkModel, sampleLP) }
+func checkSpecial(t *testing.T, m *special.Model) {
+	t.Helper()
+	checkModel(t, &m.Model)
+	if rewritten, err := m.Rewrite(); err == nil {
+		checkModel(t, rewritten.Model)
+	}
+}
+
+func FuzzMPS(f *testing.F) { fuzz(f, mps.Read, checkSpecial, sampleMPS, sampleFixed, specialMPS) }
+func FuzzLP(f *testing.F)  { fuzz(f, cplexlp.Read, checkSpecial, sampleLP, specialLP) }
 func FuzzTKP(f *testing.F) { fuzz(f, tkpfile.Read, checkInstance, sampleTKP, gzipped(sampleTKP)) }
 
 func FuzzCSV(f *testing.F) {
 	parse := func(lines *text.Lines) (*sheet.Sheet, error) {
-		return sheet.Read(lines, sheet.Options{Capacity: new(9.0)})
+		options := sheet.Options{Capacities: map[string]float64{"": 9}}
+		jobs, err := sheet.JobsHeader(options).Read(lines)
+		if err != nil {
+			return nil, err
+		}
+		return sheet.Read(jobs, nil, options)
 	}
-	fuzz(f, parse, func(t *testing.T, s *sheet.Sheet) { checkInstance(t, s.Instance) },
+	check := func(t *testing.T, s *sheet.Sheet) {
+		if m, _, err := s.Plan.Model(); err == nil {
+			checkModel(t, m)
+		}
+	}
+	fuzz(f, parse, check, "start,duration,latest start,weight,mandatory,one of\n2026-03-01,2 days,2026-03-04,5,yes,a\n2026-03-02,1,,6,,a\n",
 		sampleCSV, "profit;weight;start;end\n1.234,5;2;31.01.2026 9:00 +01:00;2026-02-01T10:00:01.5Z\n")
 }
 
@@ -96,7 +115,8 @@ func FuzzSolution(f *testing.F) {
 		if len(s.Values) != len(in.Model.Variables) {
 			t.Errorf("got %v", s.Values)
 		}
-	}, "# found\n=obj= 3\na 1 (obj:1)\nc -2.5\n")
+	}, "# found\n=obj= 3\na 1 (obj:1)\nc -2.5\n", "Optimal - objective value 3\n 0 a 1 0\n", "Model status\nOptimal\n# Columns -1\na 1 0\n",
+		`<CPLEXSolution><variables><variable name="a" value="1"/></variables></CPLEXSolution>`, `{"SolutionInfo": {"ObjVal": 1}, "Vars": [{"VarName": "a", "X": "1"}]}`)
 }
 
 func FuzzReferences(f *testing.F) {

@@ -82,8 +82,17 @@ type Solution struct {
 	Duals     []float64
 }
 
-// Basis is a back end's record of a vertex, valid while rows and columns stay the same.
+// Basis has the position of each column and then of each row. It is valid while those stay the same.
+// A back end completes one that has too few basic members, or too many.
 type Basis []int8
+
+// The positions, numbered as HiGHS does.
+const (
+	AtLower int8 = iota
+	Basic
+	AtUpper
+	AtZero // free, and outside the basis
+)
 
 // LP is a linear program that starts each solve from the last basis. A failed
 // change is reported by the next Solve. One goroutine at a time may use it.
@@ -95,6 +104,7 @@ type LP interface {
 	// SetBounds and SetCosts take columns in increasing order.
 	SetBounds(columns []int, lower, upper []float64)
 	SetCosts(columns []int, costs []float64)
+	SetRowBounds(row int, lower, upper float64)
 
 	// Solve returns Optimal, Infeasible or Unbounded, or an error: that of ctx if it ended.
 	Solve(ctx context.Context, algorithm Algorithm) (Status, error)

@@ -9,8 +9,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/presolve"
-	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
 )
@@ -21,7 +21,7 @@ func TestReductionKeepsTheOptimumAndRestoresEverySolution(t *testing.T) {
 	smaller := 0
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
-		m := solve.Normalize([]*model.Model{r.Plan(r.Between(1, 11)), r.MIP(r.Between(1, 8), r.Between(0, 7))}[r.IntN(2)])
+		m := matrix.Normalize([]*model.Model{r.Plan(r.Between(1, 11)), r.MIP(r.Between(1, 8), r.Between(0, 7))}[r.IntN(2)])
 		optimum := testkit.Optimum(m)
 		reduction, err := presolve.Reduce(context.Background(), m)
 		if err != nil {
@@ -101,7 +101,7 @@ func BenchmarkMillionNonZeros(b *testing.B) {
 		"bookings": r.Network(testkit.Line(20_000), 44_000, 45),
 		"plan":     r.Plan(370_000),
 	} {
-		m = solve.Normalize(m)
+		m = matrix.Normalize(m)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				reduction, err := presolve.Reduce(b.Context(), m)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel"
 )
 
 // agreement is the relative difference within which two values count as the same.
@@ -26,15 +26,15 @@ func (s Summary) Beats(a, b Number) bool {
 
 // Solved reports whether the solve ended with a proof.
 func (s Summary) Solved() bool {
-	return s.Status == solve.Optimal || s.Status == solve.Infeasible || s.Status == solve.Unbounded
+	return s.Status == newel.Optimal || s.Status == newel.Infeasible || s.Status == newel.Unbounded
 }
 
 // Denies says how the summary's proof rules out what another summary has found, or returns "".
 func (s Summary) Denies(other Summary) string {
 	switch {
-	case s.Status == solve.Infeasible && (other.Objective.Exists() || other.Status == solve.Unbounded):
+	case s.Status == newel.Infeasible && (other.Objective.Exists() || other.Status == newel.Unbounded):
 		return "it calls a feasible model infeasible"
-	case s.Bound.Exists() && other.Status == solve.Unbounded:
+	case s.Bound.Exists() && other.Status == newel.Unbounded:
 		return fmt.Sprintf("it bounds an unbounded model by %v", s.Bound)
 	case s.Beats(other.Objective, s.Bound):
 		return fmt.Sprintf("its bound %v rules out the value %v", s.Bound, other.Objective)

@@ -1,14 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"image/color"
 	"io"
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
 
-	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/decomposition"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -24,42 +24,93 @@ const (
 
 var entryInks = [entryKinds]color.Color{couplingEntry: grey, evenBlockEntry: blue, oddBlockEntry: green, linkingEntry: orange}
 
-// DrawMatrix draws the non-zeros in the file's order and in the decomposition's, as "svg" or "png".
-func DrawMatrix(out io.Writer, format string, m *model.Model, d *blockform.Decomposition) error {
+// DrawMatrix draws the non-zeros in the decomposition's order with each block outlined, as "svg" or "png".
+// The file's order stands beside it, unless it looks the same.
+func DrawMatrix(out io.Writer, format string, m *model.Model, d *decomposition.Decomposition) error {
+	blocks, linking := d.Blocks(), make([]int, len(m.Variables))
+	for _, j := range d.LinkingVariables() {
+		linking[j] = 1
+	}
 	blockOf := slices.Repeat([]int{-1}, len(m.Rows))
-	rows := slices.Clone(d.Coupling)
-	for b, block := range d.Blocks {
-		rows = append(rows, block.Rows...)
-		for _, i := range block.Rows {
+	for b, block := range blocks {
+		for _, i := range block {
 			blockOf[i] = b
 		}
 	}
-	// Variables go by their first row in a block, and those of the master last.
-	first := slices.Repeat([]int{len(rows)}, len(m.Variables))
-	for position, i := range rows[len(d.Coupling):] {
-		for _, j := range m.Rows[i].Variables {
-			first[j] = min(first[j], position)
-		}
-	}
-	variables := model.Range(len(m.Variables))
-	slices.SortStableFunc(variables, func(a, b int) int { return cmp.Or(first[a]-first[b], len(d.BlocksOf[a])-len(d.BlocksOf[b])) })
 	kind := func(i, j int) int {
 		switch {
 		case blockOf[i] < 0:
 			return couplingEntry
-		case len(d.BlocksOf[j]) > 1:
+		case linking[j] == 1:
 			return linkingEntry
 		}
 		return evenBlockEntry + blockOf[i]%2
 	}
 
-	before := spy("As given", m, model.Range(len(rows)), model.Range(len(variables)), kind)
-	after := spy(plural(len(d.Blocks), "block")+": "+d.Origin, m, rows, variables, kind)
-	after.Legend.Add("odd blocks", &boxes{ink: entryInks[evenBlockEntry]})
-	after.Legend.Add("even blocks", &boxes{ink: entryInks[oddBlockEntry]})
-	after.Legend.Add("linking variables", &boxes{ink: entryInks[linkingEntry]})
-	after.Legend.Add("coupling rows", &boxes{ink: entryInks[couplingEntry]})
-	return render(out, format, 320, before, after)
+	// Variables go by their first row in a block, and those of the master last.
+	rows, first := slices.Concat(blocks...), slices.Repeat([]int{len(m.Rows)}, len(m.Variables))
+	for position, i := range rows {
+		for _, j := range m.Rows[i].Variables {
+			first[j] = min(first[j], position)
+		}
+	}
+	variables := model.Range(len(m.Variables))
+	slices.SortStableFunc(variables, func(a, b int) int { return first[a] - first[b] })
+	// Coupling rows stay on the side where the file has them.
+	coupling := d.CouplingRows()
+	if len(coupling) > 0 && coupling[0] >= len(rows) {
+		rows = append(rows, coupling...)
+	} else {
+		rows = append(coupling, rows...)
+	}
+
+	ordered := spy(plural(len(blocks), "block")+": "+d.Origin(), m, rows, variables, kind)
+	frames := &boxes{ink: color.Black, hollow: true, list: outlines(m, blockOf, len(blocks), rows, variables)}
+	ordered.Add(frames)
+	ordered.Legend.Add("odd blocks", &boxes{ink: entryInks[evenBlockEntry]})
+	ordered.Legend.Add("even blocks", &boxes{ink: entryInks[oddBlockEntry]})
+	ordered.Legend.Add("linking variables", &boxes{ink: entryInks[linkingEntry]})
+	ordered.Legend.Add("coupling rows", &boxes{ink: entryInks[couplingEntry]})
+	if nearlySorted(rows) && nearlySorted(variables) {
+		return render(out, format, 320, ordered)
+	}
+	return render(out, format, 320, spy("As given", m, model.Range(len(rows)), model.Range(len(variables)), kind), ordered)
+}
+
+// nearlySorted reports whether an order moves next to nothing far enough to see.
+func nearlySorted(order []int) bool {
+	const visible = 50 // a move of one part in so many
+	moved := 0
+	for position, k := range order {
+		if max(position-k, k-position) > len(order)/visible {
+			moved++
+		}
+	}
+	return moved <= len(order)/visible
+}
+
+// outlines returns the rectangle around each block, or none if they are too many to tell apart.
+func outlines(m *model.Model, blockOf []int, blocks int, rows, variables []int) []box {
+	const most = 100
+	if blocks > most {
+		return nil
+	}
+	place := make([]float64, len(variables))
+	for position, j := range variables {
+		place[j] = float64(position)
+	}
+	frames := slices.Repeat([]box{{left: math.Inf(1), bottom: math.Inf(1)}}, blocks)
+	for position, i := range rows {
+		if blockOf[i] < 0 {
+			continue
+		}
+		frame := &frames[blockOf[i]]
+		frame.bottom, frame.top = min(frame.bottom, float64(position)), float64(position+1)
+		for _, j := range m.Rows[i].Variables {
+			frame.left, frame.right = min(frame.left, place[j]), max(frame.right, place[j]+1)
+		}
+	}
+	return frames
 }
 
 // spy draws the matrix on a grid of limited size, so a picture stays small however large the model.

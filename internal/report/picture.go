@@ -73,8 +73,9 @@ type box struct{ left, bottom, right, top float64 }
 
 // boxes draws many rectangles of one colour as one shape, which keeps an SVG small.
 type boxes struct {
-	ink  color.Color
-	list []box
+	ink    color.Color
+	hollow bool
+	list   []box
 }
 
 // Plot implements plot.Plotter. No box is drawn too thin to see.
@@ -95,8 +96,13 @@ func (b *boxes) Plot(c draw.Canvas, p *plot.Plot) {
 		path.Line(vg.Point{X: left, Y: top})
 		path.Close()
 	}
-	if len(path) > 0 {
-		c.SetColor(b.ink)
+	if len(path) == 0 {
+		return
+	}
+	c.SetLineStyle(draw.LineStyle{Color: b.ink, Width: 0.6})
+	if b.hollow {
+		c.Stroke(path)
+	} else {
 		c.Fill(path)
 	}
 }

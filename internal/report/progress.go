@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel"
 )
 
 // ProgressTable prints a line for each round of cuts, for a better solution
@@ -19,7 +19,7 @@ type ProgressTable struct {
 	timer *time.Timer
 
 	mutex         sync.Mutex
-	latest, shown solve.Progress
+	latest, shown newel.Progress
 	started       bool
 	pending       bool // latest has not been shown
 	lines         int
@@ -29,7 +29,7 @@ type ProgressTable struct {
 
 // NewProgressTable returns a table whose clock started at began. It must be closed.
 func NewProgressTable(out io.Writer, began time.Time) *ProgressTable {
-	t := &ProgressTable{out: out, began: began, shown: solve.Progress{Objective: math.NaN()}}
+	t := &ProgressTable{out: out, began: began, shown: newel.Progress{Objective: math.NaN()}}
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.timer = time.AfterFunc(time.Second, func() {
@@ -57,18 +57,28 @@ func (t *ProgressTable) Note(message string) {
 }
 
 // Update takes the latest state.
-func (t *ProgressTable) Update(p solve.Progress) {
+func (t *ProgressTable) Update(p newel.Progress) {
 	const burst = 100 * time.Millisecond
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.latest, t.started, t.pending = p, true, true
-	better := p.Solution != nil && p.Objective != t.shown.Objective
+	better := !math.IsNaN(p.Objective) && p.Objective != t.shown.Objective
 	if p.CutRounds != t.shown.CutRounds && p.Nodes <= 1 || better && time.Since(t.lastLine) > burst {
 		t.print()
 	}
 }
 
-// Close prints the last state.
+// Finish prints the last state, at the time that the result has.
+func (t *ProgressTable) Finish(elapsed time.Duration) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.closed = true
+	if t.pending {
+		t.printAt(elapsed)
+	}
+}
+
+// Close stops the table, and prints the last state if that is still to do.
 func (t *ProgressTable) Close() {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
@@ -79,14 +89,16 @@ func (t *ProgressTable) Close() {
 	}
 }
 
-func (t *ProgressTable) print() {
+func (t *ProgressTable) print() { t.printAt(time.Since(t.began)) }
+
+func (t *ProgressTable) printAt(elapsed time.Duration) {
 	const layout, headerEvery = "%8v %7v %5v %8v %6v %15v %15v %8v  %v\n", 30
 	if t.lines%headerEvery == 0 {
 		fmt.Fprintf(t.out, layout, "time", "nodes", "round", "columns", "cuts", "bound", "best", "gap", "bound by / best by")
 	}
 	p := &t.latest
-	fmt.Fprintf(t.out, layout, fmt.Sprintf("%.2fs", time.Since(t.began).Seconds()), p.Nodes, p.CutRounds, p.Columns, p.Cuts,
-		Number(p.Bound), Number(p.Objective), Number(p.Gap()).Percent(), cmp.Or(p.BoundEngine, "-")+" / "+cmp.Or(p.SolutionEngine, "-"))
+	fmt.Fprintf(t.out, layout, fmt.Sprintf("%.2fs", elapsed.Seconds()), p.Nodes, p.CutRounds, p.Columns, p.Cuts,
+		Number(p.Bound), Number(p.Objective), Number(p.Gap).Percent(), cmp.Or(p.BoundEngine, "-")+" / "+cmp.Or(p.SolutionEngine, "-"))
 	t.lines++
 	t.shown, t.pending, t.lastLine = *p, false, time.Now()
 	if !t.closed {

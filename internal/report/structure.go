@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/decomposition"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -40,15 +40,15 @@ type Structure struct {
 	kinds       int // classes of identical blocks in the best candidate
 }
 
-// NewStructure describes the candidates of a normalized model, of which the first is the best.
-func NewStructure(original, normal *model.Model, candidates []detect.Candidate) Structure {
+// NewStructure describes the candidates of a model, of which the first is the best.
+func NewStructure(m *model.Model, candidates []*decomposition.Decomposition) Structure {
 	s := Structure{
-		Rows: len(normal.Rows), Variables: len(normal.Variables), NonZeros: normal.NonZeros(),
-		description: Describe(original), kinds: len(candidates[0].Classes(normal)),
+		Rows: len(m.Rows), Variables: len(m.Variables), NonZeros: m.NonZeros(),
+		description: Describe(m), kinds: candidates[0].Kinds(),
 	}
 	for _, c := range candidates {
-		described := Candidate{c.Origin, math.Round(c.Score*1000) / 1000, len(c.Blocks), len(c.Coupling), c.Linking(), true, nil}
-		if err := c.Theorem(normal); err != nil {
+		described := Candidate{c.Origin(), math.Round(c.Score()*1000) / 1000, len(c.Blocks()), len(c.CouplingRows()), len(c.LinkingVariables()), true, nil}
+		if err := c.Theorem(); err != nil {
 			described.Chain, described.ChainFailure = false, new(err.Error())
 		}
 		s.Candidates = append(s.Candidates, described)

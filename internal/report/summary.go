@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -61,7 +61,7 @@ func (n Number) Percent() string {
 
 // Summary is the result of a solve as "solve --json" prints it. Fields may be added, but none changed.
 type Summary struct {
-	Status    solve.Status `json:"status"`
+	Status    newel.Status `json:"status"`
 	Objective Number       `json:"objective"`
 	Bound     Number       `json:"bound"`
 	Gap       Number       `json:"gap"`
@@ -88,10 +88,10 @@ type Stats struct {
 }
 
 // NewSummary summarizes a result.
-func NewSummary(r *solve.Result) Summary {
+func NewSummary(r *newel.Result, sense model.Sense) Summary {
 	s := Summary{
-		Status: r.Status, Objective: Number(r.Objective), Bound: Number(r.Bound), Gap: Number(r.Gap()),
-		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Method: r.Method, Maximize: r.Sense == model.Maximize,
+		Status: r.Status, Objective: Number(r.Objective), Bound: Number(r.Bound), Gap: Number(r.Gap),
+		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Method: string(r.Method), Maximize: sense == model.Maximize,
 		Stats: Stats{r.Nodes, r.Blocks, r.Iterations, r.Columns, r.CutRounds, r.Cuts, Number(r.RootBoundBeforeCuts), Number(r.RootBound)},
 	}
 	s.Backend, s.SolutionEngine, s.BoundEngine = named(r.Backend), named(r.SolutionEngine), named(r.BoundEngine)

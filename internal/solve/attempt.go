@@ -12,6 +12,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/colgen"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
@@ -31,6 +32,7 @@ type answer struct {
 	proven                      bool
 	method                      string
 	solutionEngine, boundEngine string
+	chosen                      []colgen.Use
 }
 
 func noAnswer() answer {
@@ -82,7 +84,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 
 	// 2. Presolve.
 	a.reduction = presolve.Identity(m)
-	if hasCrossedBounds(m) {
+	if matrix.HasCrossedBounds(m) {
 		return a.provenInfeasible()
 	} else if presolved {
 		if a.reduction, err = presolve.Reduce(ctx, withBlocksMarked(m, given)); err != nil {
@@ -91,7 +93,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 		a.notePresolve()
 	}
 	if !a.Plugins.any() {
-		a.reduction.Model = conditioned(a.reduction.Model)
+		a.reduction.Model = matrix.Conditioned(a.reduction.Model)
 	}
 
 	// 3. The parts, and their engines.
@@ -180,11 +182,7 @@ func (a *attempt) jobs(ctx context.Context, presolved bool, given *blockform.Dec
 }
 
 func (a *attempt) reducedBlocks(given *blockform.Decomposition) *blockform.Decomposition {
-	var blocks [][]int
-	for _, block := range given.Blocks {
-		blocks = append(blocks, block.Rows)
-	}
-	reduced := blockform.New(a.reduction.Model, given.Origin, a.reduction.Blocks(blocks))
+	reduced := blockform.New(a.reduction.Model, given.Origin, a.reduction.Blocks(given.Rows()))
 	if given.IsChain() && given.Theorem(a.model) == nil {
 		// A dropped row may have been all that kept a variable in a block that it passes through.
 		return reduced.Filled()

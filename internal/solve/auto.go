@@ -93,7 +93,7 @@ func (j *job) trial(candidates []detect.Candidate) portfolio.Engine {
 	engine := weighted(j.branchAndPrice("bcp", candidates[0].Decomposition, true), trialWeight, generalJoins)
 	engine.Successors = func(cause error) []portfolio.Engine {
 		if cuts, ok := errors.AsType[*bcp.BlockCuts](cause); ok && j.hasHiGHS() {
-			return []portfolio.Engine{weighted(j.withRows(consistency.Rows).highs(false), trialWeight, 0)}
+			return []portfolio.Engine{weighted(j.withRows(cuts.Rows).highs(false), trialWeight, 0)}
 		}
 		if errors.Is(cause, bcp.ErrNoGain) && len(candidates) > 1 {
 			return []portfolio.Engine{j.trial(candidates[1:])}

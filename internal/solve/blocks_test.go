@@ -60,10 +60,10 @@ func TestBlockCutsReachTheBoundOfTheMaster(t *testing.T) {
 			return run(t, m, method, func(c *solve.Config) { c.BlockSize, c.NodeLimit = size, 1 })
 		}
 		cuts, columns := root("blockcuts"), root("bp")
-		if math.Abs(consistency.RootBound-columns.RootBound) > 0.02 {
-			t.Fatalf("the bound is %v by cuts, and %v by columns", consistency.RootBound, columns.RootBound)
+		if math.Abs(cuts.RootBound-columns.RootBound) > 0.02 {
+			t.Fatalf("the bound is %v by cuts, and %v by columns", cuts.RootBound, columns.RootBound)
 		}
-		if consistency.RootBound < consistency.RootBoundBeforeCuts-0.1 {
+		if cuts.RootBound < cuts.RootBoundBeforeCuts-0.1 {
 			gains++
 		}
 	})

@@ -10,6 +10,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/blockform/detect"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
@@ -103,7 +104,7 @@ func TestTheStructureIsToldInPlainWords(t *testing.T) {
 		{continuous, false, "is continuous"},
 		{r.Packing(30, 100, 1), false, "rows"},
 	} {
-		m := solve.Normalize(r.Shuffled(c.m))
+		m := matrix.Normalize(r.Shuffled(c.m))
 		if suits, reason := solve.DescribeChain(t.Context(), detect.Analyze(t.Context(), m)); suits != c.suits || !strings.Contains(reason, c.want) {
 			t.Errorf("got %v and %q, want %v and %q", suits, reason, c.suits, c.want)
 		}

@@ -12,11 +12,8 @@ import (
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/subproblem/chainpricer"
-	"github.com/newel-solver/newel/internal/subproblem/ddpricer"
 	"github.com/newel-solver/newel/internal/subproblem/flow"
-	"github.com/newel-solver/newel/internal/subproblem/mip"
-	"github.com/newel-solver/newel/internal/subproblem/packing"
+	"github.com/newel-solver/newel/internal/subproblem/pricers"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -85,63 +82,8 @@ func markedBlocks(m *model.Model) (blocks [][]int) {
 	return blocks
 }
 
-// pricers returns the factory for the configured pricer.
 func (j *job) pricers(ctx context.Context, backend linear.Backend) subproblem.Factory {
-	memory, suited := j.memory/int64(j.threads()), map[int]bool{}
-	return func(block *subproblem.Block) (subproblem.Pricer, error) {
-		var pricer subproblem.Pricer = mip.New(block, backend, j.Seed)
-		var err error
-		switch j.Pricer {
-		case "chain":
-			if pricer, err = chainpricer.New(block, memory); err != nil {
-				pricer, err = chainpricer.NewGeneral(ctx, block, memory)
-			}
-		case "dd":
-			pricer, err = ddpricer.New(block)
-		case "auto":
-			pricer = j.bestPricer(ctx, block, backend, memory)
-		}
-		switch {
-		case err == nil:
-			suited[block.Index] = true
-			return pricer, nil
-		case suited[block.Index]:
-			// Branching can spoil a block that suited, which is no fault of the user's choice.
-			return mip.New(block, backend, j.Seed), nil
-		}
-		return nil, fmt.Errorf("the %s pricer does not apply: %w", j.Pricer, err)
-	}
-}
-
-// bestPricer returns the first pricer that suits a block, with the later ones behind it.
-func (j *job) bestPricer(ctx context.Context, block *subproblem.Block, backend linear.Backend, memory int64) subproblem.Pricer {
-	general := func() subproblem.Pricer { return j.generalPricer(ctx, block, backend, memory) }
-	if single, err := packing.New(block); err == nil {
-		return &subproblem.Escalation{First: single, Second: general}
-	}
-	if path, err := flow.New(block, mip.New(block, backend, j.Seed)); err == nil && len(block.Neighbours) == 0 {
-		return path
-	}
-	if opener := block.Opener(); opener >= 0 {
-		if closed, err := packing.New(block.Fixed(opener, 0)); err == nil && closed.Empty() {
-			return &subproblem.Switch{Variable: opener, Sides: [2]subproblem.Pricer{closed, j.bestPricer(ctx, block.Fixed(opener, 1), backend, memory)}}
-		}
-	}
-	return general()
-}
-
-func (j *job) generalPricer(ctx context.Context, block *subproblem.Block, backend linear.Backend, memory int64) subproblem.Pricer {
-	last := mip.New(block, backend, j.Seed)
-	if chain, err := chainpricer.New(block, memory); err == nil {
-		return chain.WithFallback(last)
-	}
-	if general, err := chainpricer.NewGeneral(ctx, block, memory); err == nil && general.Layout.Narrow() {
-		return general.WithFallback(last)
-	}
-	if diagrams, err := ddpricer.New(block); err == nil {
-		return &ddpricer.Trial{Diagrams: diagrams, Fallback: last}
-	}
-	return last
+	return pricers.Choice{Kind: j.Pricer, Backend: backend, Seed: j.Seed, Memory: j.memory / int64(j.threads())}.Factory(ctx)
 }
 
 // promising returns the decompositions that are worth a trial.

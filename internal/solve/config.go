@@ -4,19 +4,23 @@
 package solve
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/backends"
 	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/subproblem/pricers"
+	"github.com/newel-solver/newel/plugin"
 )
 
 // The names that a Config takes.
 var (
 	Methods   = []string{"auto", "bcp", "bp", "chain", "bb", "highs", "ssdp", "blockcuts"}
-	Pricers   = []string{"auto", "chain", "dd", "mip"}
-	Backends  = []string{"auto", "highs", "simplex"}
+	Pricers   = pricers.Kinds
+	Backends  = backends.Names
 	Detectors = []string{"auto", "chain", "components", "bordered", "hypergraph"}
 )
 
@@ -38,9 +42,14 @@ type Config struct {
 	Gap       float64 // relative
 	Threads   int     // 0 means all cores
 	Seed      uint64
-	Start     []float64
+	Start     []float64 // may be short, or have NaN for a value that is not given
 	Plugins   Plugins
 	BCP       bcp.Settings // its limits, and whether it cuts, are set from the above
+
+	Copies   []Copies // if there are any, the model is one for column generation
+	LazyRows plugin.LazyRows
+	Duals    bool // of a MIP too
+	Conflict bool
 
 	// The callbacks are called one at a time, and never after Solve has returned.
 	OnProgress func(Progress)
@@ -76,7 +85,7 @@ func (c *Config) Validate() error {
 			return fmt.Errorf("%s must be 0 or more, not %v", amount.name, amount.value)
 		}
 	}
-	if err := c.Plugins.suit(c.Method); err != nil {
+	if err := cmp.Or(c.Plugins.suit(c.Method), c.suitsCopies()); err != nil {
 		return err
 	}
 	switch {

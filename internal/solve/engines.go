@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/newel-solver/newel/internal/backends"
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
 	"github.com/newel-solver/newel/internal/blockcuts"
@@ -75,31 +76,21 @@ func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
 	return j.bcp(j.Method, d), err
 }
 
-// backend returns HiGHS if it is there, and otherwise, with a warning, the embedded simplex.
-func (s *call) backend() (linear.Backend, error) {
-	backend := bb.Embedded()
+// backend returns the caller's LP solver, or the one of the settings.
+func (s *call) backend() (backend linear.Backend, err error) {
 	if s.Plugins.LP != nil {
 		backend = bb.Backend{Label: s.Plugins.LP.Name(), New: func() linear.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
-	} else if s.Backend != "simplex" {
-		library, err := s.library()
-		if err == nil {
-			return library, nil
-		} else if s.Backend == "highs" || !errors.Is(err, highs.ErrMissing) {
-			return nil, err
-		}
-		s.warnOnce("HiGHS was not found, so the slower embedded simplex and branch-and-bound stand in; 'newel highs install' provides it")
+	} else if backend, err = backends.Choose(s.Backend, s.loadHiGHS, s.warnOnce); err != nil {
+		return nil, err
 	}
 	s.update(func(r *Result) { r.Backend = backend.Name() })
 	return backend, nil
 }
 
 func (s *call) library() (*highs.Library, error) {
-	library, err := s.loadHiGHS()
+	library, err := backends.HiGHS(s.loadHiGHS, s.warnOnce)
 	if err != nil {
 		return nil, err
-	}
-	if library.Outdated {
-		s.warnOnce(fmt.Sprintf("HiGHS %s is older than the release that Newel is tested with, and is wrong more often; 'newel highs install' provides that one", library.Version))
 	}
 	s.update(func(r *Result) { r.Backend = library.Name() })
 	return library, nil

@@ -53,11 +53,11 @@ func (f fault) read(t *testing.T) (*formats.Input, solve.Config) {
 		t.Fatal(err)
 	}
 	if f.start != "" {
-		start, err := input.ReadSolution(t.Context(), filepath.Join("testdata", f.start), formats.Options{})
+		start, _, _, err := input.ReadSolution(t.Context(), filepath.Join("testdata", f.start), formats.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		config.Start = start.Values
+		config.Start = start
 	}
 	if f.pricer != "" {
 		config.Pricer = f.pricer

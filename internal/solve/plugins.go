@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/linear/simplex"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/model"
@@ -100,61 +98,8 @@ func (p *Plugins) pricers(builtIn subproblem.Factory) subproblem.Factory {
 		if err != nil || own == nil {
 			return fallback, err
 		}
-		return &pluggedPricer{block, own, fallback}, nil
+		return &pluggedPricer{block: block, own: own, fallback: fallback}, nil
 	}
-}
-
-type pluggedPricer struct {
-	block    *subproblem.Block
-	own      plugin.Pricer
-	fallback subproblem.Pricer
-}
-
-// Price asks the plugin at effort 0, and the built-in pricer if that has settled nothing.
-func (p *pluggedPricer) Price(ctx context.Context, request *subproblem.Request) (subproblem.Result, error) {
-	if request.Effort > 0 {
-		return p.fallback.Price(ctx, request)
-	}
-	asked := func() *plugin.Request {
-		r := &plugin.Request{Costs: slices.Clone(request.Costs), Lower: slices.Clone(request.Lower), Upper: slices.Clone(request.Upper), Cutoff: request.Cutoff}
-		for k, patterns := range request.Patterns {
-			for _, pattern := range patterns {
-				r.Patterns = append(r.Patterns, plugin.Pattern{
-					Variables: slices.Clone(p.block.Neighbours[k].Variables), Values: slices.Clone(pattern.Values), Cost: pattern.Cost,
-				})
-			}
-		}
-		return r
-	}
-	truth := asked() // a copy that the plugin cannot change
-	prices, err := p.own.Price(ctx, asked())
-	if err != nil {
-		return subproblem.Result{}, fmt.Errorf("the pricer of block %d: %w", p.block.Index+1, err)
-	}
-	result, least := subproblem.Result{Bound: math.Inf(-1)}, request.Cutoff
-	for _, x := range prices.Points {
-		if x, err = p.admit(request, x); err != nil {
-			return result, fmt.Errorf("the pricer of block %d returned a point that breaks %w", p.block.Index+1, err)
-		}
-		if cost := truth.Cost(x); cost < request.Cutoff {
-			result.Points, least = append(result.Points, x), min(least, cost)
-		}
-	}
-	if prices.Exact && (len(truth.Patterns) == 0 || p.own.HandlesPatterns()) {
-		result.Bound = least
-	} else if len(result.Points) == 0 {
-		return p.fallback.Price(ctx, request)
-	}
-	return result, nil
-}
-
-// admit returns a copy of a feasible point, with its integers rounded.
-func (p *pluggedPricer) admit(request *subproblem.Request, x []float64) ([]float64, error) {
-	bounded := p.block.Problem(&subproblem.Request{Costs: request.Costs, Lower: request.Lower, Upper: request.Upper})
-	if err := bounded.Check(x); err != nil {
-		return nil, err
-	}
-	return matrix.Rounded(bounded, x), nil
 }
 
 // pluggedLP keeps the linear program in the embedded LP, but has the plugin solve it.

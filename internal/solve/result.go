@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/colgen"
+	"github.com/newel-solver/newel/internal/conflict"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -22,6 +24,7 @@ const (
 	NodeLimit   Status = "node_limit"
 	MemoryLimit Status = "memory_limit"
 	Interrupted Status = "interrupted"
+	Unproven    Status = "unproven"
 )
 
 // Progress is the state of a solve in the model's own sense. A value that does not exist is NaN.
@@ -31,6 +34,7 @@ type Progress struct {
 	Objective, Bound float64
 	// The engines that found the solution and the bound, or "". Those of several parts are joined by "+".
 	SolutionEngine, BoundEngine string
+	Chosen                      []colgen.Use // of a model for column generation
 	tracker.Stats
 }
 
@@ -50,6 +54,10 @@ type Result struct {
 	Method        string                   // the one that ran; of several, the one with the bound
 	Backend       string                   // "" if the method solves no LP
 	Decomposition *blockform.Decomposition // nil if the method uses none
+
+	Extended            *model.Model // the model with the lazy rows that were added; what follows is in its rows
+	Duals, ReducedCosts []float64
+	Conflict            *conflict.Conflict
 }
 
 func finiteOrNaN(value float64) float64 {
@@ -63,7 +71,7 @@ func finiteOrNaN(value float64) float64 {
 func (s *call) progress(state answer) Progress {
 	turn := func(value float64) float64 { return finiteOrNaN(s.sign * value) }
 	p := Progress{Elapsed: time.Since(s.began), Solution: state.Solution, Objective: turn(state.Objective), Bound: turn(state.Bound), Stats: state.Stats}
-	p.SolutionEngine, p.BoundEngine = state.solutionEngine, state.boundEngine
+	p.SolutionEngine, p.BoundEngine, p.Chosen = state.solutionEngine, state.boundEngine, state.chosen
 	// A root that closes can prove more than there is, up to infeasibility for better solutions.
 	p.RootBound, p.RootBoundBeforeCuts = turn(min(state.RootBound, state.Objective)), turn(min(state.RootBoundBeforeCuts, state.Objective))
 	return p

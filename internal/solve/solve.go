@@ -6,9 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/newel-solver/newel/internal/colgen"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -40,33 +42,60 @@ type call struct {
 }
 
 // Solve solves a model. When ctx ends, the result has the best solution and a valid bound.
-func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) {
+func Solve(ctx context.Context, m *model.Model, config Config) (result *Result, err error) {
 	if err := errors.Join(config.Validate(), m.Validate()); err != nil {
 		return nil, err
 	}
+	s := newCall(m, config)
+	if config.LazyRows != nil {
+		result, err = solveLazily(ctx, m, config)
+	} else {
+		result, err = s.solve(ctx, m)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if config.Copies == nil {
+		newCall(m, config).explain(ctx, result)
+	}
+	result.Elapsed = time.Since(s.began)
+	return result, nil
+}
+
+func newCall(m *model.Model, config Config) *call {
 	s := &call{
-		Config: config, sign: signOf(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense}, answer: noAnswer(),
+		Config: config, sign: matrix.Sign(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense, Extended: m}, answer: noAnswer(),
 		loadHiGHS: sync.OnceValues(highs.Load), highsPresent: sync.OnceValue(highs.Present),
 	}
 	s.preparation = sync.OnceValue(func() time.Duration { return time.Since(s.began) })
+	return s
+}
+
+func (s *call) solve(ctx context.Context, m *model.Model) (*Result, error) {
+	if len(s.Start) > len(m.Variables) {
+		return nil, fmt.Errorf("the start has %d values for %d variables", len(s.Start), len(m.Variables))
+	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	if config.Memory > 0 {
-		go WatchMemory(ctx, config.Memory, cancel)
+	if s.Memory > 0 {
+		go WatchMemory(ctx, s.Memory, cancel)
 	}
-	normal, known := Normalize(m), noAnswer()
-	if config.Start != nil {
-		if err := m.Check(config.Start); err != nil {
-			return nil, fmt.Errorf("the starting solution is not feasible:\n%w", err)
+	normal, known := matrix.Normalize(m), noAnswer()
+	checked, search := m, s.search
+	if s.Copies != nil {
+		var err error
+		if checked, err = totalsOf(m, s.Copies); err != nil {
+			return nil, err
 		}
-		if x := matrix.Admit(normal, config.Start); x != nil {
-			known.Solution, known.Objective, known.solutionEngine = x, normal.Objective(x), portfolio.StartName
-			s.publish(known)
-		}
+		search = s.searchColumns
+	}
+	// A start that holds as it is counts even if the time is up.
+	if len(s.Start) == len(m.Variables) && s.Start != nil && m.Check(s.Start) == nil {
+		s.begin(normal, s.Start, &known)
 	}
 
 	done := make(chan error, 1)
-	go func() { done <- s.decide(ctx, normal, known) }()
+	go func() { done <- s.decide(ctx, normal, known, search) }()
 	var err error
 	select {
 	case err = <-done:
@@ -80,7 +109,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (*Result, error) 
 	if err != nil && ctx.Err() != nil && !errors.Is(err, tracker.ErrUnbounded) {
 		err = context.Cause(ctx)
 	}
-	return s.finish(ctx, m, err)
+	return s.finish(ctx, checked, err)
 }
 
 // update runs a function that reads or changes the result, unless the solve is over.
@@ -101,7 +130,7 @@ func (s *call) publish(known answer) {
 	})
 }
 
-// warnOnce gives the one warning that a solve can have, which is about HiGHS.
+// warnOnce gives the warning about HiGHS, which each engine would repeat.
 func (s *call) warnOnce(message string) { s.warning.Do(func() { s.tell(s.OnWarning, message) }) }
 
 func (s *call) note(format string, arguments ...any) {
@@ -114,10 +143,16 @@ func (s *call) tell(callback func(string), message string) {
 	}
 }
 
+// searchFunc improves an answer until it is proven, and publishes each step.
+type searchFunc func(ctx context.Context, m *model.Model, known *answer, publish func(answer)) error
+
 // decide returns tracker.ErrUnbounded only for a model that has a solution.
-func (s *call) decide(ctx context.Context, m *model.Model, known answer) (err error) {
+func (s *call) decide(ctx context.Context, m *model.Model, known answer, search searchFunc) (err error) {
 	defer tracker.Recover(&err)
-	if err = s.search(ctx, m, &known, s.publish); !errors.Is(err, tracker.ErrUnbounded) {
+	if s.Start != nil && known.Solution == nil {
+		s.begin(m, s.repair(ctx, m), &known)
+	}
+	if err = search(ctx, m, &known, s.publish); !errors.Is(err, tracker.ErrUnbounded) {
 		return err
 	}
 	// Bounds on other parts, or from an engine that missed the ray, say nothing now.
@@ -127,7 +162,7 @@ func (s *call) decide(ctx context.Context, m *model.Model, known answer) (err er
 		return err
 	}
 	witness := noAnswer()
-	switch err = s.search(ctx, withoutObjective(m), &witness, func(answer) {}); {
+	switch err = search(ctx, withoutObjective(m), &witness, func(answer) {}); {
 	case witness.Solution != nil:
 		return tracker.ErrUnbounded
 	case err == nil:
@@ -149,6 +184,7 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 	switch proven := state.proven; {
 	case errors.Is(err, tracker.ErrUnbounded):
 		result.Status, state.Solution, state.Objective, state.solutionEngine = Unbounded, nil, math.Inf(-1), ""
+		state.chosen = nil
 	case err != nil && result.Status == "" && (!proven || !errors.Is(err, linear.ErrNumerical)):
 		return nil, err
 	case proven && state.Solution != nil:
@@ -175,6 +211,8 @@ func StatusOf(ctx context.Context, err error) Status {
 	switch {
 	case errors.Is(err, tracker.ErrNodeLimit):
 		return NodeLimit
+	case errors.Is(err, colgen.ErrUnproven):
+		return Unproven
 	case errors.Is(err, portfolio.ErrEnough):
 		return GapLimit
 	case errors.Is(err, tracker.ErrMemoryLimit) || errors.Is(err, linear.ErrMemory):
@@ -187,9 +225,11 @@ func StatusOf(ctx context.Context, err error) Status {
 	return ""
 }
 
-// Stopped returns the result of a solve that a limit ended before it began.
-func Stopped(status Status, method string) *Result {
-	return &Result{Status: status, Method: method, Progress: Progress{
-		Objective: math.NaN(), Bound: math.NaN(), Stats: tracker.Stats{RootBound: math.NaN(), RootBoundBeforeCuts: math.NaN()},
-	}}
+// withoutObjective returns the model of which every feasible point is optimal.
+func withoutObjective(m *model.Model) *model.Model {
+	plain := &model.Model{Name: m.Name, Variables: slices.Clone(m.Variables), Rows: m.Rows}
+	for j := range plain.Variables {
+		plain.Variables[j].Cost = 0
+	}
+	return plain
 }

@@ -1,6 +1,8 @@
 package testkit
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -119,4 +121,39 @@ func cancel(p, q inequality, k int) inequality {
 		sum.a = append(sum.a, combine(p.a[l], q.a[l]))
 	}
 	return sum
+}
+
+// DualValue returns the bound that duals prove for a linear program, or says why they are not feasible.
+func DualValue(m *model.Model, duals, reducedCosts []float64) (float64, error) {
+	const noise = 1e-6
+	if len(duals) != len(m.Rows) || len(reducedCosts) != len(m.Variables) {
+		return 0, fmt.Errorf("%d duals and %d reduced costs", len(duals), len(reducedCosts))
+	}
+	value, priced := m.Offset, make([]float64, len(m.Variables))
+	add := func(name string, multiplier, lower, upper float64) error {
+		side := upper
+		if multiplier > 0 == (m.Sense == model.Minimize) {
+			side = lower
+		}
+		if !math.IsInf(side, 0) {
+			value += multiplier * side
+		} else if math.Abs(multiplier) > noise {
+			return fmt.Errorf("%s has the multiplier %v on an infinite bound", name, multiplier)
+		}
+		return nil
+	}
+	var faults []error
+	for i, row := range m.Rows {
+		faults = append(faults, add(m.RowName(i), duals[i], row.Lower, row.Upper))
+		for k, j := range row.Variables {
+			priced[j] += duals[i] * row.Coefficients[k]
+		}
+	}
+	for j, v := range m.Variables {
+		if math.Abs(v.Cost-priced[j]-reducedCosts[j]) > noise {
+			faults = append(faults, fmt.Errorf("the reduced cost of %s is %v, not %v", m.VariableName(j), v.Cost-priced[j], reducedCosts[j]))
+		}
+		faults = append(faults, add(m.VariableName(j), reducedCosts[j], v.Lower, v.Upper))
+	}
+	return value, errors.Join(faults...)
 }

@@ -46,11 +46,8 @@ const (
 	Searching
 )
 
-// PhaseNames names the phases.
-var PhaseNames = [...]string{"detection", "first solution", "LPs", "pricing", "cuts", "search"}
-
 // Spent is the time that each phase has taken.
-type Spent [len(PhaseNames)]time.Duration
+type Spent [Searching + 1]time.Duration
 
 // Stats count an engine's work.
 type Stats struct {

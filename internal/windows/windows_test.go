@@ -7,7 +7,6 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/windows"
@@ -17,7 +16,7 @@ import (
 
 func TestWindowsLeadFromNothingToNearTheOptimum(t *testing.T) {
 	r := testkit.Seeded(1)
-	m := solve.Normalize(r.Network(append(model.Range(80)[1:], -1), 160, 6))
+	m := matrix.Normalize(r.Network(append(model.Range(80)[1:], -1), 160, 6))
 	for j := 0; j < len(m.Variables); j += 5 {
 		m.Variables[j].Integer = false
 	}

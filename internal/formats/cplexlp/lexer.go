@@ -19,6 +19,7 @@ const (
 	sign       // value is +1 or −1
 	comparison // text is "<", ">" or "="
 	rangeMark
+	setLine // a whole line of the SOS section
 	other
 )
 
@@ -33,38 +34,30 @@ type token struct {
 // one row. Newel joins the halves again.
 const rangeComment = `\ upper side of the row above`
 
-var keywords = map[string]string{
-	"min": "min", "minimize": "min", "minimise": "min", "minimum": "min",
-	"max": "max", "maximize": "max", "maximise": "max", "maximum": "max",
-	"subject to": "rows", "such that": "rows", "st": "rows", "s.t.": "rows", "st.": "rows",
-	"bounds": "bounds", "bound": "bounds",
-	"general": "general", "generals": "general", "gen": "general", "integer": "general", "integers": "general",
-	"binary": "binary", "binaries": "binary", "bin": "binary", "end": "end",
-	"semi-continuous": "semi-continuous variables", "semis": "semi-continuous variables", "semi": "semi-continuous variables",
-	"sos": "SOS constraints", "lazy constraints": "lazy constraints", "user cuts": "user cuts",
-	"general constraints": "general constraints", "pwlobj": "piecewise-linear terms",
-}
-
-// delimiters end a name. Brackets do not, since JuMP and Gurobi write x[1].
+// delimiters end a name, except within its brackets, since JuMP and Gurobi write x[Jan-Mar].
 const delimiters = "+-<>=:*^\\"
 
 type lexer struct {
 	*text.Lines
+	*survey
 	queue    []token
 	head     int
-	lastLine int                    // of the token taken last
-	started  bool                   // a keyword has been seen
+	lastLine int       // of the token taken last
+	previous tokenKind // of the token scanned last
+	outline  outline
 	known    func(name string) bool // is a variable of the model so far
+	doubt    error                  // why the file cannot be read with certainty
 }
 
 // peek returns the token so many places ahead.
 func (l *lexer) peek(ahead int) token {
 	for l.head+ahead >= len(l.queue) {
 		l.queue, l.head = append(l.queue[:0], l.queue[l.head:]...), 0
-		if !l.Next() {
+		if l.Number >= len(l.lines) {
 			return token{kind: endOfFile, text: "the end of the file", line: l.Number}
 		}
-		l.scan(l.Bytes())
+		l.Number++
+		l.scan(l.lines[l.Number-1])
 	}
 	return l.queue[l.head+ahead]
 }
@@ -79,6 +72,7 @@ func (l *lexer) take() token {
 
 func (l *lexer) emit(kind tokenKind, text string, value float64) {
 	l.queue = append(l.queue, token{kind, text, value, l.Number})
+	l.previous = kind
 }
 
 func (l *lexer) scan(line []byte) {
@@ -86,44 +80,28 @@ func (l *lexer) scan(line []byte) {
 		l.emit(rangeMark, "a comment", 0)
 		return
 	}
-	line = l.scanKeyword(line)
-	if !l.started && len(bytes.TrimSpace(line)) > 0 && bytes.TrimSpace(line)[0] != '\\' && !bytes.ContainsAny(line, "<>=") {
+	rest := l.scanKeyword(line)
+	trimmed := bytes.TrimLeft(rest, " \t")
+	switch {
+	case len(trimmed) == 0:
+		return
+	case trimmed[0] == '\\':
+	case l.outline.section == "" && !bytes.ContainsAny(rest, "<>="):
 		l.Warn("text before the objective is skipped")
 		return
-	}
-	for len(line) > 0 {
-		line = line[l.scanToken(line):]
-	}
-}
-
-// scanKeyword takes a section's name off the start of a line. The same word is a
-// row's name before a colon, and a variable before a comparison or if it is an
-// indented name that the model has used.
-func (l *lexer) scanKeyword(line []byte) []byte {
-	trimmed := bytes.TrimLeft(line, " \t")
-	if len(trimmed) == 0 || !isLetter(trimmed[0]) {
-		return line
-	}
-	words := strings.FieldsFunc(string(trimmed[:min(len(trimmed), 40)]), func(c rune) bool { return c <= ' ' || c == ':' || c == '\\' })
-	for n := min(len(words), 2); n > 0; n-- {
-		section := keywords[strings.ToLower(strings.Join(words[:n], " "))]
-		if section == "" {
-			continue
+	case l.outline.section == sosSection:
+		l.emit(setLine, string(code(rest)), 0)
+		return
+	default:
+		l.outline.indented = len(rest) < len(line) || len(trimmed) < len(rest)
+		if length := labelLength(trimmed); length > 0 {
+			l.emit(label, string(trimmed[:length-1]), 0)
+			trimmed = trimmed[length:]
 		}
-		rest := trimmed
-		for _, word := range words[:n] {
-			rest = bytes.TrimLeft(bytes.TrimPrefix(rest, []byte(word)), " \t")
-		}
-		if colon := bytes.HasPrefix(rest, []byte(":")); colon && (!l.started || n == 2) {
-			rest = rest[1:]
-		} else if colon || len(rest) > 0 && strings.IndexByte("<>=", rest[0]) >= 0 || n == 1 && len(trimmed) < len(line) && l.known(words[0]) {
-			return line
-		}
-		l.started = true
-		l.emit(keyword, section, 0)
-		return rest
 	}
-	return line
+	for len(trimmed) > 0 {
+		trimmed = trimmed[l.scanToken(trimmed):]
+	}
 }
 
 func isLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
@@ -141,8 +119,9 @@ func (l *lexer) scanToken(s []byte) int {
 		}
 		return len(s)
 	case bytes.HasPrefix(s, []byte("->")), bytes.HasPrefix(s, []byte("<->")):
-		l.emit(other, "->", 0)
-		return 2
+		arrow := s[:bytes.IndexByte(s, '>')+1]
+		l.emit(other, string(arrow), 0)
+		return len(arrow)
 	case c == '+':
 		l.emit(sign, "+", 1)
 	case c == '-':
@@ -167,12 +146,11 @@ func (l *lexer) scanToken(s []byte) int {
 	return 1
 }
 
-func (l *lexer) scanNumber(s []byte) int {
-	end := 0
+func numberLength(s []byte) (end int) {
 	for end < len(s) && (isDigit(s[end]) || s[end] == '.') {
 		end++
 	}
-	if exponent := end + 1; exponent < len(s) && s[end]|0x20 == 'e' {
+	if exponent := end + 1; end > 0 && exponent < len(s) && s[end]|0x20 == 'e' {
 		if s[exponent] == '+' || s[exponent] == '-' {
 			exponent++
 		}
@@ -180,12 +158,17 @@ func (l *lexer) scanNumber(s []byte) int {
 			end = exponent + 1
 		}
 	}
-	if _, labelled := nameLength(s); labelled {
+	return end
+}
+
+func (l *lexer) scanNumber(s []byte) int {
+	end := numberLength(s)
+	if colonFollows(s[nameLength(s):]) {
 		return l.scanName(s) // a row may be called 12
 	}
 	// A decimal comma would otherwise start a variable's name.
 	if end+1 < len(s) && s[end] == ',' && isDigit(s[end+1]) {
-		end, _ = nameLength(s)
+		end = nameLength(s)
 	}
 	if value, ok := text.Number(s[:end]); ok {
 		l.emit(number, string(s[:end]), value)
@@ -195,20 +178,36 @@ func (l *lexer) scanNumber(s []byte) int {
 	return end
 }
 
-// nameLength also reports whether a colon follows.
-func nameLength(s []byte) (end int, labelled bool) {
-	for end < len(s) && s[end] > ' ' && strings.IndexByte(delimiters, s[end]) < 0 {
-		end++
+func nameLength(s []byte) (end int) {
+	for ; end < len(s) && s[end] > ' ' && strings.IndexByte(delimiters, s[end]) < 0; end++ {
+		if end > 0 {
+			end += enclosed(s[end:])
+		}
 	}
-	return end, bytes.HasPrefix(bytes.TrimLeft(s[end:], " \t"), []byte(":"))
+	return end
 }
 
+func colonFollows(s []byte) bool { return bytes.HasPrefix(bytes.TrimLeft(s, " \t"), []byte(":")) }
+
 func (l *lexer) scanName(s []byte) int {
-	end, labelled := nameLength(s)
-	if labelled {
-		l.emit(label, string(s[:end]), 0)
-		return bytes.IndexByte(s, ':') + 1
+	end := nameLength(s)
+	if len(l.whole) > 0 {
+		word := s
+		if k := bytes.IndexFunc(s, func(c rune) bool { return c <= ' ' || c == '\\' }); k >= 0 {
+			word = s[:k]
+		}
+		if l.whole[string(word)] {
+			end = len(word)
+		}
 	}
-	l.emit(name, string(s[:end]), 0)
+	switch {
+	case colonFollows(s[end:]):
+		l.emit(label, string(s[:end]), 0)
+		return end + bytes.IndexByte(s[end:], ':') + 1
+	case s[0] == '(' && bytes.IndexByte(s[:end], ')') < 0:
+		l.emit(other, "(", 0)
+	default:
+		l.emit(name, string(s[:end]), 0)
+	}
 	return end
 }

@@ -1,50 +1,77 @@
 package cplexlp
 
 import (
+	"bytes"
+	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/model"
 )
 
 type reader struct {
 	lexer
-	model    *model.Model
+	model    *special.Model
 	index    map[string]int
 	position []int // 1 + each variable's place in the expression being read
 	binaries []int
 }
 
 // Read reads a model.
-func Read(lines *text.Lines) (*model.Model, error) {
-	r := &reader{lexer: lexer{Lines: lines}, model: &model.Model{}, index: map[string]int{}}
+func Read(lines *text.Lines) (*special.Model, error) {
+	surveyed, err := newSurvey(lines)
+	if err != nil {
+		return nil, err
+	}
+	lines.Number = 0 // the lexer goes through the lines again
+	r := &reader{lexer: lexer{Lines: lines, survey: surveyed}, model: &special.Model{}, index: map[string]int{}}
 	r.known = func(name string) bool { _, known := r.index[name]; return known }
-	err := r.sections()
-	if r.Err() != nil {
-		return nil, r.Err()
-	} else if err != nil {
+	err = r.sections()
+	if err = cmp.Or(r.doubt, err); err != nil {
 		return nil, err
 	}
 	for _, j := range r.binaries {
 		v := &r.model.Variables[j]
-		if math.IsInf(v.Upper, 1) {
-			v.Upper = 1
+		if v.Lower < 0 || v.Upper > 1 && !math.IsInf(v.Upper, 1) {
+			r.WarnAt(0, "%q is listed as binary, which cuts its bounds %v and %v to 0 and 1", v.Name, v.Lower, v.Upper)
 		}
-		if !v.Binary() {
-			r.WarnAt(0, "%q is listed as binary but keeps its bounds %v and %v, as an integer", v.Name, v.Lower, v.Upper)
+		v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
+	}
+	return r.model, nil
+}
+
+// afterEnd refuses to drop what may be a part of the model, and warns of other text.
+func (r *reader) afterEnd(end int) error {
+	for k, line := range r.lines[end-1:] {
+		line = code(line)
+		if k == 0 {
+			line = bytes.TrimSpace(line[min(len("end"), len(line)):])
+		}
+		section := keywords[strings.ToLower(string(line))]
+		switch {
+		case section != "" && section != "end" || bytes.Contains(line, []byte("<=")) || bytes.Contains(line, []byte(">=")) || equation.Match(line):
+			return r.ErrorAt(end+k, "the model goes on after the End on line %d; if that is a variable, rename it", end)
+		case len(line) > 0:
+			r.WarnAt(end+k, "text after End is skipped")
 		}
 	}
-	return r.model, r.Drain()
+	return nil
 }
+
+var equation = regexp.MustCompile(`:.*= *-?[\d.]+$`)
 
 func (r *reader) unexpected(t token, wanted string) error {
 	switch {
 	case t.kind == other && slices.Contains([]string{"[", "*", "^"}, t.text):
 		return r.ErrorAt(t.line, "the model has quadratic terms (%s), which Newel cannot solve", t.text)
-	case t.kind == other && t.text == "->":
-		return r.ErrorAt(t.line, "the model has indicator constraints, which Newel cannot solve")
+	case t.kind == other && t.text == "<->":
+		return r.ErrorAt(t.line, "the model has indicator constraints that work both ways (<->), which Newel cannot solve")
+	case t.kind == other && t.text == "(":
+		return r.ErrorAt(t.line, "the LP format has no parentheses: multiply them out")
 	case t.kind == endOfFile:
 		return r.ErrorAt(t.line, "expected %s, but the file ends; is it cut short?", wanted)
 	case t.kind == keyword:
@@ -68,7 +95,7 @@ func (r *reader) sections() error {
 		if section.kind != keyword {
 			return r.unexpected(section, "a section or End")
 		} else if section.text == "end" {
-			return nil
+			return r.afterEnd(section.line)
 		}
 		for r.peek(0).kind != keyword && r.peek(0).kind != endOfFile {
 			if err := r.statement(section); err != nil {
@@ -98,6 +125,15 @@ func (r *reader) statement(section token) error {
 			r.binaries = append(r.binaries, j)
 		}
 		return nil
+	case semiSection:
+		t := r.take()
+		if t.kind != name || !r.known(t.text) {
+			return r.unexpected(t, "a variable of the model")
+		}
+		r.model.Semis = append(r.model.Semis, special.Semi{Line: t.line, Variable: r.variable(t.text)})
+		return nil
+	case sosSection:
+		return r.setLine(r.take())
 	case "min", "max":
 		return r.ErrorAt(section.line, "the model has a second objective, which Newel cannot solve")
 	}
@@ -254,6 +290,9 @@ func (r *reader) row() error {
 	}
 	if r.peek(0).kind == label {
 		row.Name = r.take().text
+	}
+	if err := r.condition(); err != nil {
+		return err
 	}
 	in := interval{lower: math.Inf(-1), upper: math.Inf(1)}
 	if err := r.leftLimit(&in); err != nil {

@@ -20,6 +20,7 @@ var takesNumber = map[string]bool{
 	"PRESOLVED": true, "NBLOCKS": true, "CONSDEFAULTMASTER": true, "INCOMPLETE": true, "BLOCK": true, "BLOCKCONSS": true, "BLOCKCONS": true,
 	"BLOCKVARS": true, "BLOCKVAR": true, "MASTERCONSS": false, "MASTERCONS": false,
 	"MASTERVARS": false, "MASTERVAR": false, "LINKINGVARS": false, "LINKINGVAR": false,
+	"STATICVARS": false, "STATICVAR": false,
 }
 
 type reader struct {
@@ -58,8 +59,10 @@ func Read(lines *text.Lines, m *model.Model) ([][]int, error) {
 		return nil, r.Errorf("expected a number after %s, but the file ends", r.section)
 	case r.count < 0:
 		return nil, r.ErrorAt(0, "there is no NBLOCKS; is this a .dec file?")
-	case len(r.blocks) != r.count:
+	case len(r.blocks) > r.count:
 		return nil, r.ErrorAt(0, "NBLOCKS is %d, but %d blocks are listed", r.count, len(r.blocks))
+	case len(r.blocks) < r.count:
+		r.WarnAt(0, "NBLOCKS is %d, but %d blocks are listed; the others are taken as empty", r.count, len(r.blocks))
 	}
 	for i := range m.Rows {
 		if len(r.rowIndex[m.RowName(i)]) > 0 {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/model"
 )
@@ -21,13 +22,13 @@ const (
 // unsupported names what the sections that Newel refuses would state.
 var unsupported = map[string]string{
 	"QUADOBJ": "quadratic terms", "QMATRIX": "quadratic terms", "QSECTION": "quadratic terms", "QCMATRIX": "quadratic terms",
-	"CSECTION": "cones", "SOS": "SOS constraints", "SETS": "SOS constraints", "INDICATORS": "indicator constraints",
-	"GENCONS": "general constraints", "PWLOBJ": "piecewise-linear terms", "PWLNAM": "piecewise-linear terms",
+	"CSECTION": "cones",
+	"GENCONS":  "general constraints", "PWLOBJ": "piecewise-linear terms", "PWLNAM": "piecewise-linear terms",
 	"PWLCON": "piecewise-linear terms", "LAZYCONS": "lazy constraints", "USERCUTS": "user cuts",
 	"DELAYEDROWS": "lazy constraints", "MODELCUTS": "user cuts",
 }
 
-var sections = []string{"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+var sections = []string{"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "SETS", "INDICATORS", "ENDATA"}
 
 type rowData struct {
 	kind             byte
@@ -44,7 +45,7 @@ type entry struct {
 
 type reader struct {
 	*text.Lines
-	model   *model.Model
+	model   *special.Model
 	section string
 	fields  [][]byte
 	spaces  bool // some name has a space, so the file is in fixed format
@@ -59,11 +60,12 @@ type reader struct {
 	entries      []entry
 	current      int // the column of the last line
 	integer      bool
+	sets         map[string]string // the name of the first set of each section
 }
 
 // Read reads a model.
-func Read(lines *text.Lines) (*model.Model, error) {
-	r := &reader{Lines: lines, model: &model.Model{}, rowIndex: map[string]int{}, columnIndex: map[string]int{}, current: -1}
+func Read(lines *text.Lines) (*special.Model, error) {
+	r := &reader{Lines: lines, model: &special.Model{}, sets: map[string]string{}, rowIndex: map[string]int{}, columnIndex: map[string]int{}, current: -1}
 	for r.section != "ENDATA" {
 		if !r.Next() {
 			if r.Err() != nil {
@@ -80,6 +82,9 @@ func Read(lines *text.Lines) (*model.Model, error) {
 		r.fields = text.Fields(r.fields, r.Bytes())
 		if len(r.fields) > 0 && unsupported[string(r.fields[0])] != "" {
 			return nil, r.refuse(unsupported[string(r.fields[0])])
+		}
+		if len(r.fields) == 1 && slices.Contains(sections, string(r.fields[0])) && string(r.fields[0]) != "ENDATA" {
+			return nil, r.Errorf("the model goes on after ENDATA")
 		}
 	}
 	if r.Err() != nil {
@@ -104,6 +109,10 @@ func (r *reader) line(line []byte) error {
 		}
 		return nil
 	}
+	line = r.withoutComment(line)
+	if len(r.fields) == 0 {
+		return nil
+	}
 	if r.isHeader(line) {
 		return r.header(line)
 	}
@@ -116,6 +125,10 @@ func (r *reader) line(line []byte) error {
 		return r.sideLine(line)
 	case "BOUNDS":
 		return r.boundLine(line)
+	case "SOS", "SETS":
+		return r.setLine()
+	case "INDICATORS":
+		return r.indicatorLine()
 	case "OBJSENSE":
 		return r.sense(r.fields[0])
 	case "OBJNAME":
@@ -126,6 +139,32 @@ func (r *reader) line(line []byte) error {
 		return nil
 	}
 	return r.Errorf("expected a section such as ROWS, found %q", r.fields[0])
+}
+
+// withoutComment cuts a line at a $ that stands alone, or that starts a word after the second which is no name.
+func (r *reader) withoutComment(line []byte) []byte {
+	for k, field := range r.fields {
+		if field[0] != '$' || r.section == "" {
+			continue
+		}
+		_, isRow := r.rowIndex[string(field)]
+		_, isColumn := r.columnIndex[string(field)]
+		if !isRow && !isColumn && (k >= 2 || len(field) == 1 && r.section != "ROWS" && r.section != "COLUMNS") {
+			r.fields = r.fields[:k]
+			return line[:cap(line)-cap(field)]
+		}
+	}
+	return line
+}
+
+// noteSet warns of a section with several named sets.
+func (r *reader) noteSet(name []byte) {
+	first, seen := r.sets[r.section]
+	if !seen {
+		r.sets[r.section] = string(name)
+	} else if first != string(name) {
+		r.Warn(r.section+" has the sets %q and %q, which are merged as in HiGHS; CPLEX and SCIP would take only the first", first, name)
+	}
 }
 
 // isHeader tells a section's name from a column or set of the same name: data lines have more fields.

@@ -2,9 +2,11 @@ package mps
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
@@ -92,7 +94,7 @@ func (r *reader) marker(kind string) error {
 		r.integer = kind == "INTORG"
 		return nil
 	case "SOSORG", "SOSEND":
-		return r.refuse("SOS constraints")
+		return r.refuse("SOS constraints between markers, in place of an SOS section")
 	}
 	return r.Errorf("a marker must be 'INTORG' or 'INTEND', not %q", kind)
 }
@@ -104,6 +106,9 @@ func (r *reader) sideLine(line []byte) error {
 		return err == nil
 	})
 	list, n, err := r.pairs(fields[len(fields)%2:])
+	if err == nil && len(fields)%2 == 1 {
+		r.noteSet(fields[0])
+	}
 	for _, p := range list[:n] {
 		switch {
 		case p.row == objectiveRow && r.section == "RHS" && math.IsInf(text.Bound(p.value), 0):
@@ -164,15 +169,15 @@ func (r *reader) boundLine(line []byte) error {
 		return ok && known
 	})
 	kind := strings.ToUpper(string(fields[0]))
-	if kind == "SC" || kind == "SI" {
-		return r.refuse("semi-continuous variables")
-	}
 	name, value, ok := r.boundParts(fields)
 	if !ok {
 		return r.Errorf("a bound is a type, a set, a column and a number; found %q", bytes.TrimSpace(line))
 	}
 	if _, known := r.columnIndex[string(name)]; !known {
 		r.Warn("column %q is not in the COLUMNS section, and is added without coefficients", name)
+	}
+	if len(fields) == 4 {
+		r.noteSet(fields[1])
 	}
 	j := r.column(name)
 	v, c := &r.model.Variables[j], &r.columns[j]
@@ -182,6 +187,10 @@ func (r *reader) boundLine(line []byte) error {
 		lower = value
 	case "UP", "UI":
 		upper = value
+	case "SC", "SI":
+		// Several solvers write 0 for no upper bound, which as a bound would leave nothing but 0.
+		upper = cmp.Or(value, math.Inf(1))
+		r.model.Semis = append(r.model.Semis, special.Semi{Line: r.Number, Variable: j})
 	case "FX":
 		lower, upper = value, value
 	case "FR":
@@ -198,7 +207,7 @@ func (r *reader) boundLine(line []byte) error {
 	if lower == math.Inf(1) || upper == math.Inf(-1) {
 		return r.Errorf("column %q has an infinite bound that nothing can meet", name)
 	}
-	v.Integer = v.Integer || kind == "LI" || kind == "UI" || kind == "BV"
+	v.Integer = v.Integer || kind == "LI" || kind == "UI" || kind == "BV" || kind == "SI"
 	if !math.IsNaN(lower) {
 		r.setOnce(&v.Lower, &c.hasLower, lower)
 	}

@@ -9,7 +9,7 @@ import (
 
 // numberFormat reads the numbers of one file, which all use one decimal mark.
 type numberFormat struct {
-	*table
+	*Table
 	mark byte // '.' or ','; 0 if no number shows it
 }
 
@@ -33,26 +33,24 @@ func bare(s string) string {
 
 // numberFormat takes the decimal mark from the option, or from the numbers that
 // can be read in only one way.
-func (t *table) numberFormat(option string) (numberFormat, error) {
-	f := numberFormat{table: t, mark: map[string]byte{"point": '.', "comma": ','}[option]}
+func (t *Table) numberFormat(cells []cell, option string) (numberFormat, error) {
+	f := numberFormat{Table: t, mark: map[string]byte{"point": '.', "comma": ','}[option]}
 	if f.mark != 0 {
 		return f, nil
 	}
 	var witness cell
-	for _, name := range itemColumns {
-		for _, c := range t.columns[name] {
-			if !strings.ContainsAny(c.text, ".,") {
-				continue
-			}
-			point, comma := spelledWith['.'].MatchString(bare(c.text)), spelledWith[','].MatchString(bare(c.text))
-			mark := map[bool]byte{true: '.', false: ','}[point]
-			switch {
-			case point == comma:
-			case f.mark == 0:
-				f.mark, witness = mark, c
-			case f.mark != mark:
-				return f, t.ErrorAt(c.line, "%q and %q on line %d use different decimal marks", c.text, witness.text, witness.line)
-			}
+	for _, c := range cells {
+		if c.kind != written || !strings.ContainsAny(c.text, ".,") {
+			continue
+		}
+		point, comma := spelledWith['.'].MatchString(bare(c.text)), spelledWith[','].MatchString(bare(c.text))
+		mark := map[bool]byte{true: '.', false: ','}[point]
+		switch {
+		case point == comma:
+		case f.mark == 0:
+			f.mark, witness = mark, c
+		case f.mark != mark:
+			return f, t.ErrorAt(c.line, "%q and %q on line %d use different decimal marks", c.text, witness.text, witness.line)
 		}
 	}
 	return f, nil
@@ -60,6 +58,11 @@ func (t *table) numberFormat(option string) (numberFormat, error) {
 
 // plain returns a number in Go's spelling, or "" if the cell is none.
 func (f numberFormat) plain(c cell) (string, error) {
+	if c.fault != "" {
+		return "", f.ErrorAt(c.line, "%s", c.fault)
+	} else if c.kind == numeric {
+		return c.text, nil
+	}
 	s, mark := bare(c.text), f.mark
 	if !strings.ContainsAny(s, "0123456789") {
 		return "", nil

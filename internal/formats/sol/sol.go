@@ -1,11 +1,13 @@
-// Package sol reads and writes MIPLIB's solution files, and reads its .solu files of reference values.
+// Package sol writes MIPLIB's solution files, reads those of several solvers, and reads .solu files of reference values.
 package sol
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/newel-solver/newel/internal/formats/text"
@@ -14,105 +16,122 @@ import (
 
 // Solution is the content of a solution file.
 type Solution struct {
-	Values    []float64
-	Objective float64 // as the file claims it, or NaN
+	Values    []float64 // NaN for a variable that is not listed
+	Objective float64   // as the file claims it, or NaN
+	Partial   bool      // the file is a start, which says nothing of the variables that it does not list
 }
 
-// Read reads "=obj= VALUE" and lines of "NAME VALUE". Variables that are not listed are 0.
-// It also takes the header lines and the "(obj:…)" remarks of SCIP's files.
-func Read(lines *text.Lines, m *model.Model) (*Solution, error) {
-	index := make(map[string]int, len(m.Variables))
-	for j := range m.Variables {
-		index[m.VariableName(j)] = j
+// Filled returns the values with 0 for a variable that is not listed, or with the only value that it can have.
+func (s *Solution) Filled(m *model.Model) []float64 {
+	x := slices.Clone(s.Values)
+	for j, v := range m.Variables {
+		if math.IsNaN(x[j]) && v.Lower == v.Upper {
+			x[j] = v.Lower
+		} else if math.IsNaN(x[j]) {
+			x[j] = 0
+		}
 	}
-	s := &Solution{Values: make([]float64, len(m.Variables)), Objective: math.NaN()}
-	listed, empty := make([]bool, len(m.Variables)), true
-	for lines.Next() {
-		line, _, _ := strings.Cut(lines.Text(), "(obj:")
+	return x
+}
+
+type reader struct {
+	*text.Lines
+	Solution
+	model *model.Model
+	index map[string]int
+}
+
+// Read reads a solution or a start, as MIPLIB, SCIP, Gurobi, CBC, HiGHS or CPLEX has it.
+func Read(lines *text.Lines, m *model.Model) (*Solution, error) {
+	r := &reader{Lines: lines, model: m, index: make(map[string]int, len(m.Variables))}
+	r.Solution = Solution{Values: slices.Repeat([]float64{math.NaN()}, len(m.Variables)), Objective: math.NaN()}
+	for j := range m.Variables {
+		r.index[m.VariableName(j)] = j
+	}
+	head, read := strings.TrimSpace(lines.Head), r.pairs
+	first, _, _ := strings.Cut(head, "\n")
+	switch {
+	case strings.HasPrefix(head, "<?xml"), strings.HasPrefix(head, "<CPLEXSolution"):
+		read = r.cplex
+	case strings.HasPrefix(head, "{") && strings.Contains(head, `"SolutionInfo"`):
+		read = r.gurobiJSON
+	case strings.TrimSpace(first) == "Model status", strings.HasPrefix(head, "# Primal solution values"):
+		read = r.highs
+	case strings.TrimSpace(first) == "Columns":
+		return nil, lines.ErrorAt(1, "this is HiGHS's table for people, whose numbers are rounded: write it with write_solution_style 0")
+	case cbcHeader.MatchString(first):
+		read = r.cbc
+	}
+	err := read()
+	if err = cmp.Or(lines.Err(), err); err != nil {
+		return nil, err
+	}
+	return &r.Solution, nil
+}
+
+// set takes the value of a variable.
+func (r *reader) set(line int, name, number string) error {
+	value, numeric := text.Number([]byte(number))
+	j, known := r.index[name]
+	switch {
+	case !numeric || math.IsInf(value, 0) || name == "":
+		return r.ErrorAt(line, "expected a name and a number, found %q", strings.TrimSpace(name+" "+number))
+	case name == "=obj=" || name == "objective value:":
+		r.Objective = value
+	case !known:
+		return r.ErrorAt(line, "the model has no variable %q", name)
+	case !math.IsNaN(r.Values[j]):
+		return r.ErrorAt(line, "variable %q is listed twice", name)
+	default:
+		r.Values[j] = value
+	}
+	return nil
+}
+
+func cutLast(line string) (before, last string) {
+	split := strings.LastIndexAny(line, " \t") + 1
+	return strings.TrimSpace(line[:split]), line[split:]
+}
+
+// pairs reads "=obj= VALUE" and lines of "NAME VALUE". It also takes the header lines and
+// the "(obj:…)" remarks of SCIP, Gurobi's comments, and MIPLIB 2003's NAME and ENDATA.
+func (r *reader) pairs() error {
+	empty := true
+	for r.Next() {
+		line, _, _ := strings.Cut(r.Text(), "(obj:")
 		line = strings.TrimSpace(line)
-		split := strings.LastIndexAny(line, " \t") + 1
-		name := strings.TrimSpace(line[:split])
-		value, numeric := text.Number([]byte(line[split:]))
-		j, known := index[name]
-		switch {
-		case !known && (line == "" || line[0] == '#' || strings.HasPrefix(line, "solution status:")):
+		name, number := cutLast(line)
+		_, known := r.index[name]
+		switch first, _, _ := strings.Cut(line, " "); {
+		case known:
+		case line == "" || line[0] == '#' || strings.HasPrefix(line, "solution status:"):
+			r.Partial = r.Partial || strings.HasPrefix(line, "# MIP start")
+			continue
+		case first == "NAME" && empty, line == "ENDATA":
+			empty = false
 			continue
 		case line == "=infeas=":
-			return nil, lines.Errorf("the file claims that the model is infeasible, and has no solution")
-		case !numeric || math.IsInf(value, 0) || name == "":
-			return nil, lines.Errorf("expected a name and a number, found %q", line)
-		case name == "=obj=" || name == "objective value:":
-			s.Objective = value
-		case !known:
-			return nil, lines.Errorf("the model has no variable %q", name)
-		case listed[j]:
-			return nil, lines.Errorf("variable %q is listed twice", name)
-		default:
-			s.Values[j], listed[j] = value, true
+			return r.Errorf("the file claims that the model is infeasible, and has no solution")
+		}
+		if err := r.set(r.Number, name, number); err != nil {
+			return err
 		}
 		empty = false
 	}
-	if empty && lines.Err() == nil {
-		return nil, lines.ErrorAt(0, "the file is empty")
+	if empty && r.Err() == nil {
+		return r.ErrorAt(0, "the file is empty")
 	}
-	return s, lines.Err()
+	return nil
 }
 
-// Write writes the objective and the non-zero values.
-func Write(out io.Writer, m *model.Model, x []float64) error {
+// Write writes the objective, and the non-zero values among the first so many variables.
+func Write(out io.Writer, m *model.Model, x []float64, variables int) error {
 	w := bufio.NewWriter(out)
 	fmt.Fprintln(w, "=obj=", text.Format(m.Objective(x)))
-	for j, value := range x {
+	for j, value := range x[:variables] {
 		if value != 0 {
 			fmt.Fprintln(w, m.VariableName(j), text.Format(value))
 		}
 	}
 	return w.Flush()
-}
-
-// Kind is the claim of a line in a .solu file.
-type Kind string
-
-// The claims that can be checked.
-const (
-	Optimum    Kind = "=opt="
-	BestKnown  Kind = "=best="
-	Infeasible Kind = "=inf="
-	Unbounded  Kind = "=unbd="
-)
-
-// Reference is what is known about an instance.
-type Reference struct {
-	Kind  Kind
-	Value float64
-}
-
-// ReadReferences reads a .solu file into a map by instance name.
-func ReadReferences(lines *text.Lines) (map[string]Reference, error) {
-	references := map[string]Reference{}
-	for lines.Next() {
-		fields := strings.Fields(lines.Text())
-		if len(fields) == 0 || fields[0][0] == '#' {
-			continue
-		}
-		reference := Reference{Kind: Kind(fields[0])}
-		valid := len(fields) >= 2
-		switch reference.Kind {
-		case "=unkn=", "=feas=", "=bestdual=":
-			continue
-		case Infeasible, Unbounded:
-		case Optimum, BestKnown:
-			valid = len(fields) >= 3
-			if valid {
-				reference.Value, valid = text.Number([]byte(fields[2]))
-			}
-		default:
-			valid = false
-		}
-		if !valid {
-			return nil, lines.Errorf("expected a line such as \"=opt= NAME VALUE\", found %q", lines.Text())
-		}
-		references[fields[1]] = reference
-	}
-	return references, lines.Err()
 }

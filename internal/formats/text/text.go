@@ -163,7 +163,7 @@ func decompress(r io.Reader) (*bufio.Reader, error) {
 	case strings.HasPrefix(start, "BZh") && strings.HasSuffix(start, "1AY&SY"):
 		expanded = bzip2.NewReader(raw)
 	case strings.HasPrefix(start, "PK\x03\x04"), strings.HasPrefix(start, "\xd0\xcf\x11\xe0"):
-		return nil, errors.New("this is a zip archive or a workbook: unpack it, or save the sheet as CSV")
+		return nil, errors.New("this is a zip archive or a workbook: unpack it, or save it as .xlsx and end its name so")
 	case strings.HasPrefix(start, "\xfd7zXZ"), strings.HasPrefix(start, "\x28\xb5\x2f\xfd"):
 		return nil, errors.New("only gzip and bzip2 are read: decompress the file first")
 	default:
@@ -302,5 +302,12 @@ func (l *Lines) WarnAt(line int, format string, arguments ...any) {
 	if l.options.Warn != nil && !l.warned[format] {
 		l.warned[format] = true
 		l.options.Warn(l.ErrorAt(line, format, arguments...).Error())
+	}
+}
+
+// WarnWhole gives a warning that must not be shortened, such as a list.
+func (l *Lines) WarnWhole(line int, message string) {
+	if l.options.Warn != nil {
+		l.options.Warn((&Error{l.Name, line, message}).Error())
 	}
 }

@@ -62,6 +62,7 @@ type api struct {
 	deleteColumns  func(h handle, mask []int32) int32
 	setBounds      func(h handle, n int32, set []int32, lower, upper []float64) int32
 	setCosts       func(h handle, n int32, set []int32, cost []float64) int32
+	setRowBounds   func(h handle, row int32, lower, upper float64) int32
 	setIntegrality func(h handle, n int32, set, integrality []int32) int32
 
 	run         func(handle) int32
@@ -120,6 +121,7 @@ func bindAPI(library uintptr) (*api, error) {
 	bind(b, &a.addColumns, "addCols")
 	bind(b, &a.deleteColumns, "deleteColsByMask")
 	bind(b, &a.setBounds, "changeColsBoundsBySet")
+	bind(b, &a.setRowBounds, "changeRowBounds")
 	bind(b, &a.setCosts, "changeColsCostBySet")
 	bind(b, &a.setIntegrality, "changeColsIntegralityBySet")
 	bind(b, &a.run, "run")

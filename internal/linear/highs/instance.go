@@ -25,8 +25,7 @@ type instance struct {
 	err           error
 
 	// HiGHS calls a model without columns "empty" even if a row excludes 0.
-	excludesZero int // 1 + such a row, or 0
-	zeroSide     float64
+	zeroSides []float64 // by row: 1 if it lies above 0, −1 if below, and otherwise 0
 
 	ctx     context.Context // of the current run
 	options linear.MIPOptions
@@ -142,11 +141,7 @@ func (in *instance) AddRows(rows []linear.Row) {
 	for i, row := range rows {
 		lower[i], upper[i] = row.Lower, row.Upper
 		matrix.add(row.Vector)
-		if row.Lower > tolerance.Feasibility {
-			in.excludesZero, in.zeroSide = in.rows+i+1, 1
-		} else if row.Upper < -tolerance.Feasibility {
-			in.excludesZero, in.zeroSide = in.rows+i+1, -1
-		}
+		in.zeroSides = append(in.zeroSides, zeroSide(row.Lower, row.Upper))
 	}
 	in.check("add rows", in.addRows(in.h, int32(len(rows)), lower, upper, int32(len(matrix.index)), matrix.start, matrix.index, matrix.value))
 	in.rows += len(rows)
@@ -193,4 +188,23 @@ func (in *instance) SetCosts(columns []int, costs []float64) {
 	if len(columns) > 0 {
 		in.check("change costs", in.setCosts(in.h, int32(len(columns)), convert[int32](columns), costs))
 	}
+}
+
+func (in *instance) SetRowBounds(row int, lower, upper float64) {
+	in.zeroSides[row] = zeroSide(lower, upper)
+	in.check("change a row", in.setRowBounds(in.h, int32(row), lower, upper))
+}
+
+func zeroSide(lower, upper float64) float64 {
+	switch {
+	case lower > tolerance.Feasibility:
+		return 1
+	case upper < -tolerance.Feasibility:
+		return -1
+	}
+	return 0
+}
+
+func (in *instance) excludesZero() bool {
+	return slices.ContainsFunc(in.zeroSides, func(side float64) bool { return side != 0 })
 }

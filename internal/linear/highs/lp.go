@@ -3,6 +3,7 @@ package highs
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/linear"
 )
@@ -54,7 +55,7 @@ func (in *instance) Solve(ctx context.Context, algorithm linear.Algorithm) (line
 }
 
 func (in *instance) emptyStatus() linear.Status {
-	if in.excludesZero > 0 {
+	if in.excludesZero() {
 		return linear.Infeasible
 	}
 	return linear.Optimal
@@ -82,10 +83,8 @@ func (in *instance) SetBasis(basis linear.Basis) {
 }
 
 func (in *instance) DualRay() ([]float64, error) {
-	if in.columns == 0 && in.excludesZero > 0 {
-		ray := make([]float64, in.rows)
-		ray[in.excludesZero-1] = in.zeroSide
-		return ray, nil
+	if in.columns == 0 && in.excludesZero() {
+		return slices.Clone(in.zeroSides), nil
 	}
 	return in.ray(in.dualRay, in.rows, strategyDual)
 }

@@ -25,10 +25,10 @@ import (
 type position = int8
 
 const (
-	atLower position = iota
-	basic
-	atUpper
-	atZero // a free variable outside the basis
+	atLower = linear.AtLower
+	basic   = linear.Basic
+	atUpper = linear.AtUpper
+	atZero  = linear.AtZero
 )
 
 // variable is a column, or the activity s of a row. Its scaled value is its value divided by scale.
@@ -92,6 +92,11 @@ func (p *LP) SetCosts(columns []int, costs []float64) {
 	for k, j := range columns {
 		p.columns[j].cost = costs[k]
 	}
+}
+
+// SetRowBounds implements linear.LP.
+func (p *LP) SetRowBounds(row int, lower, upper float64) {
+	p.rows[row].lower, p.rows[row].upper = lower, upper
 }
 
 // variable numbers the columns first and the rows after them.

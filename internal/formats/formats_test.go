@@ -144,7 +144,7 @@ var samples = []struct {
 
 func optionsFor(content string) (options formats.Options) {
 	if strings.Contains(strings.ToLower(content), "weight") {
-		options.Sheet.Capacity = new(10.0)
+		options.Sheet.Capacities = map[string]float64{"": 10}
 	}
 	return options
 }
@@ -184,8 +184,8 @@ func TestSamplesReadTheSameHoweverTheyAreSaved(t *testing.T) {
 				t.Errorf("%s: %v", name, err)
 			} else if got := describe(in.Model); got != sample.want {
 				t.Errorf("%s:\n got %s\nwant %s", name, got, sample.want)
-			} else if sample.content == sampleCSV && in.Items.Labels[0].Name != "Zoë" {
-				t.Errorf("%s: the name is %q", name, in.Items.Labels[0].Name)
+			} else if sample.content == sampleCSV && in.Plan().Jobs[0].Name != "Zoë" {
+				t.Errorf("%s: the name is %q", name, in.Plan().Jobs[0].Name)
 			}
 			for _, want := range sample.warnings {
 				if !strings.Contains(warnings, want) {
@@ -243,23 +243,24 @@ func TestFaultsNameTheLineAndTheCause(t *testing.T) {
 		`:8: row "r2" is defined twice`:                mps("E r3", "E r2"),
 		":32: the model has quadratic terms":           mps("ENDATA", "QUADOBJ\n a a 1\nENDATA"),
 		":33: the model has quadratic terms":           sampleMPS + "QMATRIX\n a a 1\n",
-		":32: the model has SOS":                       mps("ENDATA", "SOS\n S1 SOS s 1\nENDATA"),
-		":32: the model has indicator":                 mps("ENDATA", "INDICATORS\n IF r1 e 1\nENDATA"),
-		":27: the model has semi-continuous":           mps("LO bnd", "SC bnd"),
+		":33: the model has SOS":                       mps("ENDATA", "SOS\n S1 SOS s 1\n b 1\n d 2\nENDATA"),
+		":33: the model has indicator":                 mps("ENDATA", "INDICATORS\n IF r4 e 1\nENDATA"),
+		":32: the model has semi-continuous":           strings.Replace(mps("ENDATA", " LO bnd f 1\n SC bnd f 0\nENDATA"), " MI d\n", "", 1),
 		":3: the model has quadratic terms":            lp("+ 4", "+ [ x^2 ] / 2"),
-		":8: the model has indicator":                  lp("= -0.5", "= 1 -> x <= 0"),
-		":16: the model has SOS":                       lp("End", "SOS\n s: S1:: x:1 z:2\nEnd"),
-		":16: the model has semi-continuous":           lp("End", "Semi-Continuous\n z\nEnd"),
-		":8: expected the end of the row":              lp("= -0.5", "= 2 x"),
-		`:8: expected a number, found "0,5"`:           lp("-0.5", "0,5"),
-		":15: expected a section or End, but the file": lp("End\n", ""),
-		`:2: "1.234" could have a decimal mark`:        table + "1.234;1;0;1\n",
-		"use different decimal marks":                  table + "1.5;1,5;0;1\n",
-		"set --date-order":                             table + "1;1;01/02/2026;03/04/2026\n",
-		`:2: "5" is a number, but`:                     table + "1;1;2026-01-01;5\n",
-		":2: the row has 5 values":                     table + "1;1;0;1;7\n",
-		`:2: the weight "" is not a number`:            table + "1;;0;1\n",
-		`the time "31.02.2026" is no`:                  table + "1;1;31.02.2026;01.03.2026\n",
+		":8: the model has indicator constraints, and end cannot be rewritten: z is not binary":                 lp("2 * z = -0.5", "z = 1 -> x <= 0"),
+		":8: the model has indicator constraints that work both ways":                                           lp("2 * z = -0.5", "w = 1 <-> x <= 0"),
+		":17: the model has SOS constraints, and the SOS1 constraint s cannot be rewritten: give y[1,2] bounds": lp("End", "SOS\n s: S1:: x:1 y[1,2]:2\nEnd"),
+		":4: the model has semi-continuous":                                                                     "min\n x\nsemis\n x\nbounds\n x >= 2\nend\n",
+		":8: expected the end of the row":                                                                       lp("= -0.5", "= 2 x"),
+		`:8: expected a number, found "0,5"`:                                                                    lp("-0.5", "0,5"),
+		":15: expected a section or End, but the file":                                                          lp("End\n", ""),
+		`:2: "1.234" could have a decimal mark`:                                                                 table + "1.234;1;0;1\n",
+		"use different decimal marks":                                                                           table + "1.5;1,5;0;1\n",
+		"set --date-order":                                                                                      table + "1;1;01/02/2026;03/04/2026\n",
+		`:2: "5" is a number, but`:                                                                              table + "1;1;2026-01-01;5\n",
+		":2: the row has 5 values":                                                                              table + "1;1;0;1;7\n",
+		`:2: the weight "" is not a number`:                                                                     table + "1;;0;1\n",
+		`the time "31.02.2026" is no`:                                                                           table + "1;1;31.02.2026;01.03.2026\n",
 	} {
 		if _, _, err := read(content, optionsFor(content)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -288,7 +289,7 @@ func roundTrip(t rapid.TB, m *model.Model) {
 	t.Helper()
 	for _, format := range []formats.Format{formats.MPS, formats.LP} {
 		var written strings.Builder
-		if _, err := (&formats.Input{Model: m}).Write(&written, format); err != nil {
+		if _, err := (&formats.Input{Model: m}).Write(context.Background(), &written, format); err != nil {
 			t.Fatal(err)
 		}
 		if back, _, err := read(written.String(), formats.Options{}); err != nil || !same(m, back.Model) {
@@ -350,7 +351,7 @@ func agreesWithHiGHS(t *testing.T, path string) {
 	}
 	for _, format := range []formats.Format{formats.MPS, formats.LP} {
 		var written bytes.Buffer
-		if _, err := in.Write(&written, format); err != nil {
+		if _, err := in.Write(t.Context(), &written, format); err != nil {
 			t.Fatal(err)
 		}
 		if _, _, _, ourStatus, ourValue := summarize("ours."+string(format), written.Bytes()); ourStatus != status || status == linear.Optimal && !testkit.Near(ourValue, value) {
@@ -406,7 +407,7 @@ func TestDecFiles(t *testing.T) {
 		"[[0 2] [1]] <nil>":             sampleDec,
 		`:9: the model has no row "r7"`: strings.Replace(sampleDec, "r2", "r7", 1),
 		`:9: row "r1" is listed twice`:  strings.Replace(sampleDec, "r2", "r1", 1),
-		"NBLOCKS is 3, but 2":           strings.Replace(sampleDec, "S 2", "S 3", 1),
+		"NBLOCKS is 1, but 2":           strings.Replace(sampleDec, "S 2", "S 1", 1),
 	} {
 		blocks, err := formats.ReadBlocks(t.Context(), "-", in.Model, formats.Options{Text: text.Options{Stdin: strings.NewReader(content)}})
 		if got := fmt.Sprint(blocks, " ", err); !strings.Contains(got, want) {
@@ -428,7 +429,7 @@ func TestDecFiles(t *testing.T) {
 func BenchmarkReadMPS(b *testing.B) {
 	path, m := filepath.Join(b.TempDir(), "band.mps"), testkit.Seeded(1).Band(500_000, 50_000)
 	var written bytes.Buffer
-	if _, err := (&formats.Input{Model: m}).Write(&written, formats.MPS); err != nil || os.WriteFile(path, written.Bytes(), 0o600) != nil {
+	if _, err := (&formats.Input{Model: m}).Write(b.Context(), &written, formats.MPS); err != nil || os.WriteFile(path, written.Bytes(), 0o600) != nil {
 		b.Fatal(err)
 	}
 	for name, readFile := range map[string]func() error{

@@ -1,0 +1,200 @@
+package special
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/model"
+)
+
+// LargestM is the greatest coefficient that a rewrite gives a binary. Beyond it, rounding errors reach the tolerance of a row.
+const LargestM = 1e9
+
+type rewriter struct {
+	Linear
+	original     *Model
+	lower, upper []float64 // as the linear rows imply them
+	taken        map[string]bool
+}
+
+// Rewrite returns the linear model, or a [*Refusal].
+func (m *Model) Rewrite() (*Linear, error) {
+	if m.Plain() {
+		return &Linear{Model: &m.Model}, nil
+	}
+	r := &rewriter{Linear: Linear{Model: m.relaxation()}, original: m, taken: map[string]bool{}}
+	r.lower, r.upper = blockform.ImpliedBounds(matrix.Normalize(r.Model))
+	for j := range m.Variables {
+		r.taken[m.VariableName(j)] = true
+	}
+	for i := range m.Rows {
+		r.taken[m.RowName(i)] = true
+	}
+	conditional := make([]bool, len(m.Rows))
+	for _, indicator := range m.Indicators {
+		if conditional[indicator.Row] {
+			return nil, &Refusal{indicator.Line, fmt.Sprintf("row %s has two indicators", m.RowName(indicator.Row))}
+		}
+		conditional[indicator.Row] = true
+		if err := r.indicator(indicator); err != nil {
+			return nil, &Refusal{indicator.Line, fmt.Sprintf("the model has indicator constraints, and %s cannot be rewritten: %v", m.RowName(indicator.Row), err)}
+		}
+	}
+	for _, semi := range m.Semis {
+		if err := r.semi(semi.Variable); err != nil {
+			return nil, &Refusal{semi.Line, fmt.Sprintf("the model has semi-continuous variables, and one cannot be rewritten: %v", err)}
+		}
+	}
+	for _, set := range m.Sets {
+		if err := r.set(set); err != nil {
+			return nil, &Refusal{set.Line, fmt.Sprintf("the model has SOS constraints, and %s cannot be rewritten: %v", set.label(), err)}
+		}
+	}
+	return &r.Linear, nil
+}
+
+func (r *rewriter) name(wanted string) string {
+	for r.taken[wanted] {
+		wanted += "_"
+	}
+	r.taken[wanted] = true
+	return wanted
+}
+
+func (r *rewriter) addSwitch(name string, on func(x []float64) bool) int {
+	r.Variables = append(r.Variables, model.Variable{Name: r.name(name), Upper: 1, Integer: true})
+	r.switches = append(r.switches, on)
+	return len(r.Variables) - 1
+}
+
+// indicator turns  z = v → a·x ≤ b  into  a·x ≤ b + M·[z ≠ v],  with M the most by which a·x can pass b, and so for ≥.
+func (r *rewriter) indicator(indicator Indicator) error {
+	z, row := indicator.Variable, r.original.Rows[indicator.Row]
+	if !r.Variables[z].Binary() {
+		return fmt.Errorf("%s is not binary", r.VariableName(z))
+	}
+	row.Name = r.original.RowName(indicator.Row)
+	least, most := reach(row, z, r.lower, r.upper)
+	position := slices.Index(row.Variables, z)
+	if position < 0 {
+		position = len(row.Variables)
+		row.Variables, row.Coefficients = append(slices.Clip(row.Variables), z), append(slices.Clip(row.Coefficients), 0)
+	}
+	ownTerm := row.Coefficients[position] * indicator.Value
+	var sides []model.Row
+	for _, side := range []struct{ sign, limit, extreme float64 }{{1, row.Upper, most}, {-1, row.Lower, least}} {
+		if math.IsInf(side.limit, 0) {
+			continue
+		}
+		limit := side.limit - ownTerm
+		bigM := math.Ceil(max(side.sign*(side.extreme-limit), 0))
+		if !(bigM <= LargestM) {
+			return r.unbounded(row, z, side.sign)
+		}
+		// [z ≠ v] is z for v = 0, and 1 − z for v = 1.
+		one := model.Row{Name: row.Name, Lower: math.Inf(-1), Upper: math.Inf(1), Variables: row.Variables, Coefficients: slices.Clone(row.Coefficients)}
+		one.Coefficients[position] = side.sign * bigM * (2*indicator.Value - 1)
+		limit += side.sign * bigM * indicator.Value
+		if side.sign > 0 {
+			one.Upper = limit
+		} else {
+			one.Lower = limit
+		}
+		sides = append(sides, one)
+	}
+	for k, one := range sides {
+		if k == 0 {
+			r.Rows[indicator.Row] = one
+		} else {
+			one.Name = r.name(one.Name + "_lower")
+			r.Rows = append(r.Rows, one)
+		}
+	}
+	return nil
+}
+
+// unbounded names the variable that takes a row furthest in a direction.
+func (r *rewriter) unbounded(row model.Row, indicator int, direction float64) error {
+	furthest, most := indicator, math.Inf(-1)
+	for k, j := range row.Variables {
+		if term := -matrix.Least(-direction*row.Coefficients[k], r.lower[j], r.upper[j]); j != indicator && term > most {
+			furthest, most = j, term
+		}
+	}
+	return fmt.Errorf("give %s bounds that keep the row within %g", r.VariableName(furthest), LargestM)
+}
+
+// confine adds  lower·Σ y ≤ x ≤ upper·Σ y  for some binaries y.
+func (r *rewriter) confine(j int, lower, upper float64, switches []int) error {
+	if !(max(-lower, upper, lower, -upper) <= LargestM) {
+		return fmt.Errorf("give %s bounds within ±%g", r.VariableName(j), LargestM)
+	}
+	add := func(suffix string, bound, least, most float64) {
+		r.Rows = append(r.Rows, model.Row{
+			Name: r.name(r.VariableName(j) + suffix), Lower: least, Upper: most,
+			Variables: append([]int{j}, switches...), Coefficients: append([]float64{1}, slices.Repeat([]float64{0 - bound}, len(switches))...),
+		})
+	}
+	if upper != 0 || r.Variables[j].Upper > 0 {
+		add("_upper", upper, math.Inf(-1), 0)
+	}
+	if lower != 0 || r.Variables[j].Lower < 0 {
+		add("_lower", lower, 0, math.Inf(1))
+	}
+	return nil
+}
+
+func (r *rewriter) semi(j int) error {
+	v := r.original.Variables[j]
+	if v.Lower <= 0 && v.Upper >= 0 {
+		return nil
+	}
+	on := r.addSwitch(r.VariableName(j)+"_on", func(x []float64) bool { return !isZero(x[j]) })
+	return r.confine(j, max(v.Lower, r.lower[j]), min(v.Upper, r.upper[j]), []int{on})
+}
+
+// set has a binary for each run of Size neighbours. At most one is 1, and a member is 0 unless its run's is.
+func (r *rewriter) set(set Set) error {
+	members := set.ordered()
+	for k, member := range members {
+		if slices.ContainsFunc(members[:k], func(other Member) bool { return other.Variable == member.Variable }) {
+			return fmt.Errorf("it has %s twice", r.VariableName(member.Variable))
+		}
+		if set.Size > 1 && k > 0 && member.Weight == members[k-1].Weight {
+			return fmt.Errorf("two members have the weight %v, so their order is not clear", member.Weight)
+		}
+	}
+	if len(members) <= set.Size {
+		return nil
+	}
+	name := set.Name
+	if name == "" {
+		name = "sos"
+	}
+	one := model.Row{Name: r.name(name + "_one"), Lower: math.Inf(-1), Upper: 1}
+	runs := len(members) - set.Size + 1
+	for run := range runs {
+		y := members[run].Variable
+		if set.Size > 1 || !r.Variables[y].Binary() {
+			y = r.addSwitch(fmt.Sprintf("%s_run%d", name, run+1), func(x []float64) bool {
+				first := slices.IndexFunc(members, func(member Member) bool { return !isZero(x[member.Variable]) })
+				return min(first, runs-1) == run
+			})
+		}
+		one.Variables, one.Coefficients = append(one.Variables, y), append(one.Coefficients, 1)
+	}
+	r.Rows = append(r.Rows, one)
+	for k, member := range members {
+		j, own := member.Variable, one.Variables[max(k-set.Size+1, 0):min(k+1, runs)]
+		if own[0] == j {
+			continue
+		}
+		if err := r.confine(j, min(r.lower[j], 0), max(r.upper[j], 0), own); err != nil {
+			return err
+		}
+	}
+	return nil
+}
