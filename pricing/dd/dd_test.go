@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -52,6 +53,12 @@ func (b bounded) RoughBound(item, _ int) (bound float64) {
 	}
 	return bound
 }
+
+// ordered adds that more room is never worse.
+type ordered struct{ bounded }
+
+func (ordered) Class(int, int) int         { return 0 }
+func (ordered) Dominates(_, a, b int) bool { return a >= b }
 
 // paper is the instance of Coppé, Gillard and Schaus, Figure 1.
 var paper = knapsack{[]float64{2, 3, 6, 6, 1}, []int{4, 6, 4, 2, 5}, make([]int, 5), []int{1, 1, 2, 2, 1}, 15}
@@ -104,9 +111,9 @@ func TestEverySettingAgreesWithTheTable(t *testing.T) {
 		r := testkit.Draw(t)
 		k := randomKnapsack(r, r.Between(0, 12), 15)
 		want := k.table()
-		for _, problem := range []dd.Problem[int]{k, bounded{k}} {
+		for _, problem := range []dd.Problem[int]{k, bounded{k}, ordered{bounded{k}}} {
 			for settings := range 4 {
-				options := dd.Options{Width: r.Between(1, 6), Cutset: dd.Cutset(settings % 2), NoCache: settings >= 2}
+				options := dd.Options{Width: r.Between(1, 6), Cutset: dd.Cutset(settings % 2), NoCache: settings >= 2, Threads: r.Between(0, 3)}
 				result := dd.Solve(context.Background(), problem, options)
 				if !result.Proven || result.Bound != want || len(result.Solutions) > 0 == math.IsInf(want, -1) {
 					t.Fatalf("%+v: got %+v, want %v", options, result, want)
@@ -127,6 +134,45 @@ func TestEverySettingAgreesWithTheTable(t *testing.T) {
 			}
 		}
 	})
+}
+
+// cancelling ends its context after so many transitions.
+type cancelling struct {
+	knapsack
+	left   *atomic.Int64
+	cancel func()
+}
+
+func (c cancelling) Transition(item, room, count int) (int, float64) {
+	if c.left.Add(-1) == 0 {
+		c.cancel()
+	}
+	return c.knapsack.Transition(item, room, count)
+}
+
+func TestTheBoundHoldsWheneverThreadsAreStopped(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		c := cancelling{randomKnapsack(r, 12, 25), new(atomic.Int64), cancel}
+		c.left.Store(int64(r.Between(1, 600)))
+		result, want := dd.Solve[int](ctx, c, dd.Options{Width: 3, Threads: r.Between(1, 3)}), c.table()
+		if result.Bound < want || result.Proven && result.Bound != want {
+			t.Fatalf("got %+v for the optimum %v", result, want)
+		}
+	})
+}
+
+func TestAPanicInAThreadReachesTheCaller(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "spoilt" {
+			t.Errorf("got %v", cause)
+		}
+	}()
+	c := cancelling{randomKnapsack(testkit.Seeded(1), 16, 40), new(atomic.Int64), func() { panic("spoilt") }}
+	c.left.Store(500)
+	dd.Solve[int](t.Context(), c, dd.Options{Width: 2, Threads: 3})
 }
 
 func TestTheCacheSavesWork(t *testing.T) {

@@ -10,6 +10,7 @@
 package dd
 
 import (
+	"context"
 	"iter"
 	"math"
 )
@@ -35,6 +36,15 @@ type Bounder[S comparable] interface {
 	RoughBound(stage int, state S) float64
 }
 
+// Dominator is an optional part of a [Problem] that prunes a state once a better one has been reached with no less value.
+type Dominator[S comparable] interface {
+	// Class returns what the states that can be compared have in common, such as the state without its time.
+	Class(stage int, state S) S
+	// Dominates reports, for two states of a class, whether every decision of b can be taken
+	// from a, gains no less, and leads to a state that dominates b's. A state dominates itself.
+	Dominates(stage int, a, b S) bool
+}
+
 // Cutset says which exact states of a relaxed diagram become subproblems.
 type Cutset int
 
@@ -52,6 +62,8 @@ type Options struct {
 	NoCache   bool
 	NodeLimit int      // on the subproblems; 0 means none
 	Cutoff    *float64 // if set, only solutions of a greater value are sought
+	// Threads above 1 call the problem's methods at once. The optimum is the same, but of several best solutions any may come.
+	Threads int
 }
 
 // Solution is a decision for each stage, and their value.
@@ -77,7 +89,10 @@ type Result struct {
 // whole problem: a lower and an upper bound on the optimum. Use it to see how
 // well a Merge does at some width.
 func Bounds[S comparable](p Problem[S], width int) (restricted, relaxed float64) {
-	s := newSearch(p, Options{Width: width, NoCache: true})
-	root := subproblem[S]{state: p.Root(), bound: math.Inf(1)}
-	return s.compile(&root, false).value(), s.compile(&root, true).value()
+	valueOf := func(relax bool) float64 {
+		d := &diagram[S]{search: newSearch(context.Background(), p, Options{Width: width, NoCache: true})}
+		d.compile(&subproblem[S]{state: p.Root(), bound: math.Inf(1)}, d.Width, relax)
+		return d.value()
+	}
+	return valueOf(false), valueOf(true)
 }

@@ -3,21 +3,26 @@ package dd
 import (
 	"container/heap"
 	"context"
+	"hash/maphash"
 	"math"
 	"slices"
+	"sync"
+	"sync/atomic"
 )
 
 // path is a list of decisions that shares its start with others.
 type path struct {
-	before    *path
-	decisions []int
+	before   *path
+	decision int
 }
 
 func (p *path) list() []int {
-	if p == nil {
-		return []int{}
+	decisions := []int{}
+	for ; p != nil; p = p.before {
+		decisions = append(decisions, p.decision)
 	}
-	return append(p.before.list(), p.decisions...)
+	slices.Reverse(decisions)
+	return decisions
 }
 
 type subproblem[S comparable] struct {
@@ -27,67 +32,173 @@ type subproblem[S comparable] struct {
 	path         *path
 }
 
-// entry is what the cache knows of a state.
-type entry struct {
-	threshold float64
-	queued    bool // the threshold is the value of a subproblem, which must not prune itself
-}
-
+// search is what the threads share.
 type search[S comparable] struct {
 	Options
-	problem Problem[S]
-	bounder Bounder[S] // nil if the problem has no rough bound
-	stages  int
-	best    float64 // the value to beat
-	result  Result
-	fringe  fringe[S]
-	cache   []map[S]entry // by stage
-	waiting []int         // subproblems in the fringe, by stage
-	diagram diagram[S]
-	live    []int
+	ctx       context.Context
+	problem   Problem[S]
+	bounder   Bounder[S]   // nil if the problem has no rough bound
+	dominator Dominator[S] // nil if it has no dominance
+	stages    int
+	seed      maphash.Seed
+
+	bestBits atomic.Uint64 // of the value to beat
+	cache    shared[S, entry]
+	fronts   shared[S, []reached[S]]
+
+	mutex     sync.Mutex // guards the rest
+	changed   sync.Cond
+	result    Result
+	fringe    fringe[S]
+	busy      int     // subproblems that threads have taken
+	open      []int   // by stage: those, and the ones in the fringe
+	forgotten int     // stages whose cache is freed
+	abandoned float64 // the greatest bound of a subproblem that the context's end has cut short
+	fruitless int     // subproblems since the last better solution
+	panicked  func()  // repeats the panic of a thread
 }
 
-func newSearch[S comparable](p Problem[S], options Options) *search[S] {
+func newSearch[S comparable](ctx context.Context, p Problem[S], options Options) *search[S] {
+	const defaultWidth = 64
 	if options.Width <= 0 {
-		options.Width = 64
+		options.Width = defaultWidth
 	}
-	s := &search[S]{Options: options, problem: p, stages: p.Stages(), best: math.Inf(-1), diagram: diagram[S]{index: map[S]int{}}}
+	s := &search[S]{Options: options, ctx: ctx, problem: p, stages: p.Stages(), seed: maphash.MakeSeed(), abandoned: math.Inf(-1)}
+	s.changed.L, s.open = &s.mutex, make([]int, s.stages+1)
 	s.bounder, _ = p.(Bounder[S])
-	s.cache, s.waiting = make([]map[S]entry, s.stages+1), make([]int, s.stages+1)
+	s.dominator, _ = p.(Dominator[S])
+	if !options.NoCache {
+		s.cache = newShared[S, entry](s.stages, options.Threads)
+	}
+	if s.dominator != nil {
+		s.fronts = newShared[S, []reached[S]](s.stages, options.Threads)
+	}
+	s.bestBits.Store(math.Float64bits(math.Inf(-1)))
 	if options.Cutoff != nil {
-		s.best = *options.Cutoff
+		s.bestBits.Store(math.Float64bits(*options.Cutoff))
 	}
 	return s
 }
 
+// best returns the value to beat.
+func (s *search[S]) best() float64 { return math.Float64frombits(s.bestBits.Load()) }
+
 // Solve maximizes a dynamic program. If ctx ends first, the result has the
 // solutions so far and a valid bound.
 func Solve[S comparable](ctx context.Context, p Problem[S], options Options) Result {
-	s := newSearch(p, options)
-	s.push(&subproblem[S]{state: p.Root(), bound: s.roughBound(0, p.Root())})
-	for len(s.fringe) > 0 && s.fringe[0].bound > s.best {
-		if ctx.Err() != nil || s.NodeLimit > 0 && s.result.Nodes >= s.NodeLimit {
-			s.result.Bound = s.fringe[0].bound
-			return s.result
-		}
-		next, _ := heap.Pop(&s.fringe).(*subproblem[S])
-		known, cached := s.cache[next.stage][next.state]
-		if !cached || next.value > known.threshold || next.value == known.threshold && known.queued {
-			s.solve(next)
-		}
-		s.waiting[next.stage]--
-		// No diagram will reach the stages above every waiting subproblem again.
-		for stage := 0; stage < s.stages && s.waiting[stage] == 0; stage++ {
-			s.cache[stage] = nil
-		}
+	s := newSearch(ctx, p, options)
+	root := &subproblem[S]{state: p.Root()}
+	root.bound = s.roughBound(0, root.state)
+	s.push(root)
+
+	var helpers sync.WaitGroup
+	for range options.Threads - 1 {
+		helpers.Go(s.work)
 	}
-	s.result.Bound, s.result.Proven = s.best, true
+	s.work()
+	helpers.Wait()
+	if s.panicked != nil {
+		s.panicked()
+	}
+
+	s.result.Bound = max(s.best(), s.abandoned)
+	if len(s.fringe) > 0 {
+		s.result.Bound = max(s.result.Bound, s.fringe[0].bound)
+	}
+	s.result.Proven = s.result.Bound == s.best()
 	return s.result
+}
+
+// work solves subproblems until none is left.
+func (s *search[S]) work() {
+	if s.Threads > 1 {
+		defer s.carryPanic()
+	}
+	d := &diagram[S]{search: s}
+	for {
+		p, restrict := s.take()
+		if p == nil {
+			return
+		}
+		claimed := s.claim(p)
+		finished := !claimed || d.solve(p, restrict)
+		s.release(p, d, claimed, finished)
+	}
+}
+
+// carryPanic stops all threads, and leaves a problem's panic to the goroutine that can recover from it.
+func (s *search[S]) carryPanic() {
+	if cause := recover(); cause != nil {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		s.panicked = func() { panic(cause) }
+		s.changed.Broadcast()
+	}
+}
+
+// take waits for the subproblem of the greatest bound, and says whether to look for solutions in it. It returns nil at the end.
+func (s *search[S]) take() (p *subproblem[S], restrict bool) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for s.ctx.Err() == nil && s.panicked == nil && (s.NodeLimit == 0 || s.result.Nodes+s.busy < s.NodeLimit) {
+		if len(s.fringe) > 0 && s.fringe[0].bound > s.best() {
+			p, _ = heap.Pop(&s.fringe).(*subproblem[S])
+			s.busy++
+			// Most of a search is proof. The longer that no solution has come, the fewer restricted diagrams are built.
+			const patience, rarest = 32, 32
+			return p, len(s.result.Solutions) == 0 && s.Cutoff == nil || s.fruitless%min(s.fruitless/patience+1, rarest) == 0
+		}
+		if s.busy == 0 {
+			break
+		}
+		s.changed.Wait()
+	}
+	return nil, false
+}
+
+// release queues the cutset that a diagram has left.
+func (s *search[S]) release(p *subproblem[S], d *diagram[S], claimed, finished bool) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	for _, child := range d.cutset {
+		s.push(child)
+	}
+	if claimed {
+		s.result.Nodes++
+		s.fruitless++
+	}
+	if !finished {
+		s.abandoned = max(s.abandoned, p.bound)
+	}
+	s.result.Expanded += d.expanded
+	d.cutset, d.expanded = d.cutset[:0], 0
+	s.busy--
+	s.open[p.stage]--
+	// No diagram will reach the stages above every open subproblem again.
+	for ; s.forgotten < s.stages && s.open[s.forgotten] == 0; s.forgotten++ {
+		s.cache.forget(s.forgotten)
+		s.fronts.forget(s.forgotten)
+	}
+	s.changed.Broadcast()
 }
 
 func (s *search[S]) push(p *subproblem[S]) {
 	heap.Push(&s.fringe, p)
-	s.waiting[p.stage]++
+	s.open[p.stage]++
+}
+
+// keep records a solution, if it is better.
+func (s *search[S]) keep(value float64, decisions func() *path) {
+	if value <= s.best() {
+		return
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if value > s.best() {
+		s.bestBits.Store(math.Float64bits(value))
+		s.result.Solutions = slices.Insert(s.result.Solutions, 0, Solution{decisions().list(), value})
+		s.fruitless = 0
+	}
 }
 
 func (s *search[S]) roughBound(stage int, state S) float64 {
@@ -95,92 +206,6 @@ func (s *search[S]) roughBound(stage int, state S) float64 {
 		return math.Inf(1)
 	}
 	return s.bounder.RoughBound(stage, state)
-}
-
-// needed returns the value up to which a state that can gain so much more does not beat the best solution.
-func (s *search[S]) needed(gain float64) float64 {
-	if math.IsInf(gain, -1) {
-		return math.Inf(1)
-	}
-	return s.best - gain
-}
-
-func (s *search[S]) solve(p *subproblem[S]) {
-	s.result.Nodes++
-	d := s.compile(p, false)
-	s.keep(d, d.terminal())
-	if d.firstLossy < 0 && (s.NoCache || len(s.fringe) == 0) {
-		return
-	}
-	// The relaxed diagram of an exact one is the same, but has the arcs that thresholds need.
-	d = s.compile(p, true)
-	for k, end := d.layer(len(d.layers) - 2); k < end; k++ {
-		if d.nodes[k].exact {
-			s.keep(d, k)
-		}
-	}
-	s.branch(d)
-}
-
-// keep records the longest path to an exact node of the last stage, if it is better.
-func (s *search[S]) keep(d *diagram[S], k int) {
-	if k >= 0 && d.nodes[k].value > s.best {
-		s.best = d.nodes[k].value
-		s.result.Solutions = slices.Insert(s.result.Solutions, 0, Solution{d.path(k).list(), s.best})
-	}
-}
-
-// branch goes up a relaxed diagram once. It computes the local bounds, queues
-// the cutset's nodes that they do not prune, and passes the thresholds on.
-func (s *search[S]) branch(d *diagram[S]) {
-	last := len(d.layers) - 2
-	deepest := last // the last layer that may hold a node of the cutset
-	if s.Cutset == LastExactLayer && d.firstLossy >= 0 {
-		deepest = d.firstLossy - 1
-	}
-	for k := range d.nodes {
-		if n := &d.nodes[k]; n.pruned {
-			// Below its threshold no path through a pruned node matters, so it needs no bound.
-			n.below = math.Inf(-1)
-		} else if n.below, n.threshold = math.Inf(-1), math.Inf(1); k >= d.layers[last] {
-			n.below, n.threshold = 0, s.best
-		}
-	}
-	for depth := last; depth >= 0; depth-- {
-		stage := d.root.stage + depth
-		for k, end := d.layer(depth); k < end; k++ {
-			n := &d.nodes[k]
-			if n.gone {
-				continue
-			}
-			above := n.exact && depth <= deepest
-			if above && n.cut && n.value+n.below > s.best {
-				s.push(&subproblem[S]{stage, n.state, n.value, min(n.value+min(n.below, n.rough), d.root.bound), d.path(k)})
-				n.threshold = n.value
-				s.remember(stage, n.state, entry{n.value, true})
-			} else if above && stage < s.stages {
-				s.remember(stage, n.state, entry{threshold: n.threshold})
-			}
-			for a := n.arcs; a >= 0; a = d.arcs[a].next {
-				parent := &d.nodes[d.arcs[a].from]
-				parent.below = max(parent.below, n.below+d.arcs[a].value)
-				parent.threshold = min(parent.threshold, n.threshold-d.arcs[a].value)
-				parent.cut = parent.cut || !above
-			}
-		}
-	}
-}
-
-func (s *search[S]) remember(stage int, state S, e entry) {
-	if s.NoCache {
-		return
-	}
-	if s.cache[stage] == nil {
-		s.cache[stage] = map[S]entry{}
-	}
-	if known, cached := s.cache[stage][state]; !cached || e.threshold > known.threshold {
-		s.cache[stage][state] = e
-	}
 }
 
 // fringe is a heap of subproblems by bound, and then by value.
