@@ -18,8 +18,8 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"newel": main}) }
 
-// TestScripts runs the scripts in testdata. Those that need Chromium or
-// PuLP are skipped without them, but not in CI.
+// TestScripts runs the scripts in testdata. Those that need
+// Chromium are skipped without it, but not in CI.
 func TestScripts(t *testing.T) {
 	library, _ := highs.Load()
 	checkout, err := filepath.Abs("../..")
@@ -44,8 +44,6 @@ func TestScripts(t *testing.T) {
 			case "chromium":
 				_, err := exec.LookPath("chromium")
 				present = err == nil
-			case "pulp":
-				present = exec.CommandContext(t.Context(), "python3", "-c", "import pulp").Run() == nil
 			}
 			return present || os.Getenv("CI") != "", nil
 		},

@@ -82,7 +82,8 @@ func NewOutcome(in *formats.Input, r *newel.Result) Outcome {
 	o.Conflict = &Conflict{Minimal: r.Conflict.Minimal}
 	for _, member := range r.Conflict.Members {
 		described := Member{Kind: member.Kind, Name: member.Name, Text: member.Text}
-		if jobs := in.Plan(); member.Kind == newel.Row {
+		jobs := in.Plan()
+		if member.Kind == newel.Row {
 			described.Meaning = in.RowMeaning(member.Index)
 		} else if jobs != nil {
 			described.Meaning = jobs.JobLabel(jobs.Choices()[member.Index].Job) + " is mandatory"

@@ -19,7 +19,8 @@ func (s *call) begin(m *model.Model, x []float64, known *answer) {
 	if x == nil {
 		return
 	}
-	if x = matrix.Admit(m, x); x != nil {
+	x = matrix.Admit(m, x)
+	if x != nil {
 		known.Solution, known.Objective, known.solutionEngine = x, m.Objective(x), portfolio.StartName
 		s.publish(*known)
 	}

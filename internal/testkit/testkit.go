@@ -29,9 +29,13 @@ func Main(m *testing.M) {
 func Data(t testing.TB, pattern string) []string {
 	t.Helper()
 	_, here, _, _ := runtime.Caller(0)
-	paths, err := filepath.Glob(filepath.Join(filepath.Dir(here), "..", "..", "..", "shared", "data", pattern))
-	if err != nil || len(paths) == 0 {
-		t.Skipf("the benchmark data is absent: ../shared/data/%s", pattern)
+	checkout := filepath.Join(filepath.Dir(here), "..", "..")
+	paths, _ := filepath.Glob(filepath.Join(checkout, "..", "shared", "data", pattern))
+	if len(paths) == 0 {
+		paths, _ = filepath.Glob(filepath.Join(checkout, "data", pattern)) // from "make data"
+	}
+	if len(paths) == 0 {
+		t.Skipf("the benchmark data is absent: %s is neither in ../shared/data nor in data", pattern)
 	}
 	return paths
 }

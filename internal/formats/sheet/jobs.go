@@ -24,7 +24,6 @@ type reader struct {
 
 	capacityNumbers numberFormat
 
-	windows []window   // by job
 	changes [][]change // by resource
 }
 

@@ -47,18 +47,19 @@ func (s *Sheet) timesOf(choice plan.Choice) (start, end string) {
 	}
 	row := s.source.rows[choice.Job]
 	if choice.Placement != s.Plan.Jobs[choice.Job].Placements[0] {
-		return s.computed(choice.Start), s.computed(choice.End)
+		return s.computed(choice.Job, choice.Start), s.computed(choice.Job, choice.End)
 	}
-	end = s.computed(choice.End)
+	end = s.computed(choice.Job, choice.End)
 	if column := s.roles.of[endRole]; column >= 0 {
 		end = row[column].text
 	}
 	return row[s.roles.of[startRole]].text, end
 }
 
-// computed writes a time that the job's row does not have, with the table's decimal mark.
-func (s *Sheet) computed(rank int64) string {
+// computed writes a time that the job's row does not have, in its time zone and with the table's decimal mark.
+func (s *Sheet) computed(job int, rank int64) string {
 	m := s.moments[rank]
+	m.zone = s.windows[job].start.zone
 	if m.kind == plainTime && s.numberFormat.mark == ',' {
 		return strings.Replace(m.String(), ".", ",", 1)
 	}

@@ -36,6 +36,7 @@ type Sheet struct {
 	roles  roles
 	// numbers has the value of each cell that was read as a number.
 	numbers map[place]float64
+	windows []window // by job
 	// moments has the time of each rank.
 	moments []moment
 	// These read a plan back as the table was read.

@@ -165,11 +165,8 @@ func (w *Workbook) cell(sheet string, line, column int) cell {
 	}
 	value, isNumber := text.Number([]byte(raw))
 	switch {
-	case raw == "" && kind != excelize.CellTypeFormula:
-		// A formula that gives empty text has that type. One that was never computed has none.
-		if formula, _ := w.file.GetCellFormula(sheet, at); formula != "" {
-			c.fault = fmt.Sprintf("cell %s has a formula but no value: open the workbook in a spreadsheet, and save it", at)
-		}
+	case raw == "" && w.lacksItsValue(sheet, at, kind):
+		c.fault = fmt.Sprintf("cell %s has a formula but no value: open the workbook in a spreadsheet, and save it", at)
 	case kind == excelize.CellTypeError:
 		c.fault = fmt.Sprintf("cell %s has the error %s", at, raw)
 	case kind == excelize.CellTypeBool:
@@ -179,6 +176,18 @@ func (w *Workbook) cell(sheet string, line, column int) cell {
 	}
 	c.raw, c.text = raw, strings.TrimSpace(raw)
 	return c
+}
+
+// lacksItsValue tells a formula that was never computed, as programs write it, from one that gives empty text.
+func (w *Workbook) lacksItsValue(sheet, at string, kind excelize.CellType) bool {
+	if formula, _ := w.file.GetCellFormula(sheet, at); formula == "" {
+		return false
+	}
+	if kind != excelize.CellTypeFormula {
+		return true // empty text would have that type
+	}
+	value, err := w.file.CalcCellValue(sheet, at)
+	return err == nil && value != ""
 }
 
 func (w *Workbook) numberText(value float64, kind numberKind) (string, cellKind) {

@@ -1,4 +1,5 @@
 """Writes one small model with PuLP, Pyomo and GLPK. Needs those three; run it in this folder."""
+
 import subprocess
 
 import pulp
@@ -42,6 +43,6 @@ for name in ("pyomo-model.lp", "pyomo-model.mps"):
     m.write(name, io_options={"symbolic_solver_labels": True})
 
 subprocess.run(
-    "glpsol --check --lp pulp-model.lp --wlp glpk-model.lp --wmps glpk-fixed.mps --wfreemps glpk-free.mps".split(),
+    ["glpsol", "--check", "--lp", "pulp-model.lp", "--wlp", "glpk-model.lp", "--wmps", "glpk-fixed.mps", "--wfreemps", "glpk-free.mps"],
     check=True,
 )
