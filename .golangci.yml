@@ -37,6 +37,7 @@ linters:
             - "${config-path}/internal/tracker/*.go"
             - "${config-path}/internal/consistency/*.go"
             - "${config-path}/internal/work/*.go"
+            - "${config-path}/internal/regions/*.go"
             - "${config-path}/internal/presolve/*.go"
             - "${config-path}/internal/skyline/*.go"
             - "${config-path}/internal/threads/*.go"
@@ -184,8 +185,10 @@ linters:
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
-            - github.com/newel-solver/newel/internal/blockform$
+            - github.com/xuri/excelize/v2
+            - github.com/newel-solver/newel/internal/blockform
             - github.com/newel-solver/newel/internal/formats
+            - github.com/newel-solver/newel/internal/plan
             - github.com/newel-solver/newel/internal/tkp
         pricing:
           list-mode: strict
@@ -260,10 +263,64 @@ linters:
             - github.com/newel-solver/newel/internal/blockform$
             - github.com/newel-solver/newel/internal/knapsack
             - github.com/newel-solver/newel/internal/lagrange
+            - github.com/newel-solver/newel/internal/regions
             - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
+        plan:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/plan/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tkp
+        backends:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/backends/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/internal/bb
+            - github.com/newel-solver/newel/internal/linear
+        conflict:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/conflict/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/linear$
+        colgen:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/colgen/*.go"
+          allow:
+            - $gostd
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/tolerance
+            - github.com/newel-solver/newel/internal/matrix
+            - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/linear$
+            - github.com/newel-solver/newel/internal/regions
+            - github.com/newel-solver/newel/internal/subproblem$
+            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/tree
+        internal:
+          files: ["!$test", "${config-path}/internal/**/*.go", "!${config-path}/internal/report/*.go", "!${config-path}/internal/bench/*.go"]
+          deny:
+            - pkg: github.com/newel-solver/newel$
+            - pkg: github.com/newel-solver/newel/readers
+            - pkg: github.com/newel-solver/newel/lp
+            - pkg: github.com/newel-solver/newel/decomposition
+            - pkg: github.com/newel-solver/newel/cuts
+            - pkg: github.com/newel-solver/newel/pricing$
         solve:
           files: ["!$test", "${config-path}/internal/solve/*.go"]
           deny:

@@ -1,44 +1,114 @@
 package newel_test
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 )
 
-// program matches a whole Go program in the manual, and the output printed below it.
-var program = regexp.MustCompile("(?s)```go\n(package main\n.*?)```\n\n```text\n(.*?)```")
+var (
+	// program matches a whole Go program in the manual, and the output printed below it.
+	program = regexp.MustCompile("(?s)```go\n(package main\n.*?)```\n\n```text\n(.*?)```")
+	// commands matches those that are quick and need no network, and any output below them. The others are marked bash.
+	commands = regexp.MustCompile("(?s)```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?")
+	// varying matches the lines of an output that differ from run to run.
+	varying = regexp.MustCompile(`(?m)^.*\d\.\d\d ?(s\b|  ).*\n`)
+)
 
-// TestTheManualsProgramsRunInAnotherModule also shows that everything they use,
-// the plugin interfaces included, can be reached from outside.
-func TestTheManualsProgramsRunInAnotherModule(t *testing.T) {
+func mustRead(t *testing.T, path string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return content
+}
+
+// runOutside runs a program in a module of its own, which shows that all it uses can be reached from there.
+func runOutside(t *testing.T, source []byte) string {
+	t.Helper()
 	checkout, err := os.Getwd()
 	if err != nil {
 		t.Fatal(err)
 	}
-	sums, err := os.ReadFile("go.sum")
+	module := fmt.Sprintf("module user\n\ngo 1.26\n\nrequire github.com/newel-solver/newel v0.0.0\n\nreplace github.com/newel-solver/newel => %q\n", checkout)
+	command := exec.CommandContext(t.Context(), "go", "run", "-mod=mod", ".")
+	command.Dir, command.Stderr = t.TempDir(), t.Output()
+	for name, data := range map[string][]byte{"go.mod": []byte(module), "go.sum": mustRead(t, "go.sum"), "main.go": source} {
+		if err := os.WriteFile(filepath.Join(command.Dir, name), data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	output, err := command.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	module := fmt.Sprintf("module user\n\ngo 1.26\n\nrequire github.com/newel-solver/newel v0.0.0\n\nreplace github.com/newel-solver/newel => %q\n", checkout)
-	for _, page := range []string{"docs/modeling.md", "docs/plugins.md"} {
-		content, err := os.ReadFile(page)
-		if err != nil || !program.Match(content) {
-			t.Fatalf("%s has no program: %v", page, err)
+	return string(output)
+}
+
+func TestTheManualsProgramsRunInAnotherModule(t *testing.T) {
+	for _, page := range []string{"docs/modeling.md", "docs/columns.md", "docs/plugins.md"} {
+		matches := program.FindAllSubmatch(mustRead(t, page), -1)
+		if len(matches) == 0 {
+			t.Errorf("%s has no program", page)
 		}
-		for _, match := range program.FindAllSubmatch(content, -1) {
-			command := exec.CommandContext(t.Context(), "go", "run", "-mod=mod", ".")
-			command.Dir, command.Stderr = t.TempDir(), t.Output()
-			for name, data := range map[string][]byte{"go.mod": []byte(module), "go.sum": sums, "main.go": match[1]} {
-				if err := os.WriteFile(filepath.Join(command.Dir, name), data, 0o600); err != nil {
-					t.Fatal(err)
-				}
+		for _, match := range matches {
+			if got := runOutside(t, match[1]); got != string(match[2]) {
+				t.Errorf("%s: a program printed %q, want %q", page, got, match[2])
 			}
-			if output, err := command.Output(); err != nil || string(output) != string(match[2]) {
-				t.Errorf("%s: a program printed %q and ended with %v, want %q", page, output, err, match[2])
+		}
+	}
+}
+
+// The first two have tests of their own against HiGHS and enumeration. The diet's duals can be checked by hand:
+// beans alone lie between their bounds at first, so energy is worth 0.8 / 200; then milk alone does, and protein is worth 0.9 / 8.
+func TestShortExamplesRunInAnotherModule(t *testing.T) {
+	const mostLines = 79
+	for name, want := range map[string]string{
+		"cutting": `\Aoptimal \d+ rolls\n +\d+ times`,
+		"routing": `\Aoptimal 88.17\n(visits .*\n){4}\z`,
+		"diet":    `(?s)\Aoptimal, cost 3.60\n.*at 1500.0, dual 0.004\n.*optimal, cost 7.80\n.*at 80.0, dual 0.11[23]\n`,
+		"clash":   `\Ainfeasible\nWednesday: .*\nchoir >= 1\nwedding >= 1\n\z`,
+	} {
+		source := mustRead(t, filepath.Join("examples", name, "main.go"))
+		if lines := bytes.Count(source, []byte("\n")); lines > mostLines {
+			t.Errorf("%s has %d lines", name, lines)
+		}
+		if got := runOutside(t, source); !regexp.MustCompile(want).MatchString(got) {
+			t.Errorf("%s printed\n%s", name, got)
+		}
+	}
+}
+
+func TestTheManualsCommandsRunAsPrinted(t *testing.T) {
+	if _, err := exec.LookPath("bash"); err != nil {
+		t.Skip(err)
+	}
+	folder := t.TempDir()
+	if output, err := exec.CommandContext(t.Context(), "go", "build", "-o", folder, "./cmd/newel").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	if err := os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("examples")); err != nil {
+		t.Fatal(err)
+	}
+	pages, _ := filepath.Glob("docs/*.md")
+	for _, page := range append(pages, "README.md") {
+		for _, match := range commands.FindAllStringSubmatch(string(mustRead(t, page)), -1) {
+			command := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", match[1])
+			command.Dir, command.Env = folder, append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+			output, err := command.CombinedOutput()
+			if err != nil {
+				t.Errorf("%s: %s ended with %v:\n%s", page, match[1], err, output)
+			}
+			for line := range strings.Lines(varying.ReplaceAllString(match[2], "")) {
+				if !bytes.Contains(output, []byte(line)) {
+					t.Errorf("%s: %s does not print %q:\n%s", page, match[1], line, output)
+				}
 			}
 		}
 	}

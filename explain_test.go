@@ -211,7 +211,8 @@ func TestLazyRowsGiveTheOptimumOfAllRows(t *testing.T) {
 		listed.Rows = whole.Rows[:r.IntN(len(whole.Rows))]
 		lazy := func(_ context.Context, x []float64) ([]model.Row, error) {
 			for i := range whole.Rows {
-				if (&model.Model{Variables: whole.Variables, Rows: whole.Rows[i : i+1]}).Check(x) != nil {
+				holds := (&model.Model{Variables: whole.Variables, Rows: whole.Rows[i : i+1]}).Check(x) == nil
+				if !holds {
 					return whole.Rows[i : i+1], nil
 				}
 			}

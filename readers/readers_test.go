@@ -18,7 +18,7 @@ func Example() {
 	file, err := readers.Read(context.Background(), strings.NewReader(table), readers.CSV, readers.Options{
 		Capacities: map[string]float64{"Rooms": 10},
 		Columns:    map[string]string{"profit": "Price"},
-		Warn:       func(message string) { fmt.Println(message[:strings.Index(message, ";")]) },
+		Warn:       func(message string) { fmt.Println(strings.Split(message, ";")[0]) },
 	})
 	if err != nil {
 		panic(err)

@@ -79,6 +79,6 @@ func (c choice) Set(text string) error {
 }
 
 func addChoice(command *cobra.Command, value *string, name string, allowed []string, help string) {
-	command.Flags().Var(choice{value, allowed}, name, help+": "+strings.Join(allowed, ", "))
+	command.Flags().Var(choice{value, allowed}, name, help+" ["+strings.Join(allowed, "|")+"]")
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)))
 }

@@ -48,7 +48,8 @@ func (in *Input) ReadSolution(ctx context.Context, path string, options Options)
 	}
 	// Most files leave out the zeros, but a start leaves out what it does not know.
 	partial := s.Partial || strings.EqualFold(filepath.Ext(InstanceName(path)), ".mst")
-	if partial && slices.ContainsFunc(s.Values, math.IsNaN) || in.Model.Check(x) != nil {
+	feasible := in.Model.Check(x) == nil
+	if partial && slices.ContainsFunc(s.Values, math.IsNaN) || !feasible {
 		return x, s.Values, s.Objective, nil
 	}
 	return x, x, s.Objective, nil

@@ -195,9 +195,10 @@ func (r Random) Packing(bins, items, mostDemand int) *model.Model {
 	for i := range demands {
 		weights[i], demands[i].Upper = r.Whole(3, 8), r.Whole(1, mostDemand)
 		demands[i].Lower = demands[i].Upper
-		if kind == 1 {
+		switch kind {
+		case 1:
 			demands[i].Upper = math.Inf(1)
-		} else if kind == 2 {
+		case 2:
 			demands[i].Lower, profits[i] = math.Inf(-1), r.Whole(1, 9)
 		}
 	}

@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 import sys
@@ -76,7 +77,8 @@ def test_duals_reduced_costs_and_slacks():
     assert solve(problem, NEWEL(msg=False, mip=False)) == "Optimal"
     assert (bread.varValue, flour.pi, end.dj, flour.slack, some.slack) == (4.5, 2, 1, 0, -3.5)
     solve(problem, NEWEL(msg=False))
-    assert (bread.varValue, flour.pi) == (5, None)
+    assert bread.varValue == 5
+    assert flour.pi is None or math.isnan(flour.pi)
     solve(problem, NEWEL(msg=False, duals=True))
     assert (flour.pi, bread.dj) == (2.5, -0.5)
 

@@ -74,7 +74,7 @@ func (l *lexer) isVariable(word string, rest []byte, indented bool) bool {
 		return true
 	case at.section == "" || l.Number == l.lastEnd:
 		return false
-	case section == "rows" && !slices.Contains(at.seen, "rows") && l.previous != sign && !(indented && l.known(word)):
+	case section == "rows" && !slices.Contains(at.seen, "rows") && l.previous != sign && (!indented || !l.known(word)):
 		return false
 	case len(rest) > 0 && (rest[0] == '+' || rest[0] == '-') && (section != "bounds" || l.known(word)):
 		return true

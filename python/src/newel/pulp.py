@@ -1,6 +1,7 @@
 """Newel as a solver for PuLP 3 and 4: `problem.solve(NEWEL())`."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -154,15 +155,20 @@ def _rows_of(blocks: list[list[Any]], constraints: list[tuple[str, Any]]) -> lis
 
 
 def _assign(answer: Answer, program: Program, variables: list[Any], constraints: list[Any]) -> None:
-    """Also clears what an earlier solve has left."""
     for j, variable in enumerate(variables):
-        variable.varValue = None if answer.values is None else answer.values[j]
-        variable.dj = None if answer.reduced_costs is None else answer.reduced_costs[j]
+        _set(variable, "varValue", None if answer.values is None else answer.values[j])
+        _set(variable, "dj", None if answer.reduced_costs is None else answer.reduced_costs[j])
     for i, constraint in enumerate(constraints):
-        constraint.pi = None if answer.duals is None else answer.duals[i]
-        constraint.slack = None
-        if answer.values is not None:
-            constraint.slack = -constraint.constant - sum(a * answer.values[j] for j, a in program.rows[i].terms.items())
+        activity = None if answer.values is None else sum(a * answer.values[j] for j, a in program.rows[i].terms.items())
+        _set(constraint, "slack", None if activity is None else -constraint.constant - activity)
+        _set(constraint, "pi", None if answer.duals is None else answer.duals[i])
+
+
+def _set(owner: object, name: str, value: float | None) -> None:
+    """Leaves nothing of an earlier solve. Where PuLP 4 cannot go back to None, the value becomes NaN."""
+    setattr(owner, name, value)
+    if value is None and getattr(owner, name) is not None:
+        setattr(owner, name, math.nan)
 
 
 def _assign_status(lp: Any, answer: Answer) -> int:
