@@ -215,6 +215,31 @@ func TestAHeuristicPricerProvesNothing(t *testing.T) {
 	}
 }
 
+// forgetful shows its cheap column only once a branch has narrowed the bounds.
+type forgetful struct{ exact bool }
+
+func (forgetful) HandlesPatterns() bool { return false }
+
+func (f forgetful) Price(ctx context.Context, r *plugin.Request) (plugin.Prices, error) {
+	points := [][]float64{{0, 0}, {4, 10}, {3, 3}}
+	if r.Upper[0] == 4 && r.Lower[0] == 0 {
+		points = points[:2]
+	}
+	return catalogue{points: points, exact: f.exact, obeys: true}.Price(ctx, r)
+}
+
+func TestALateColumnOverturnsOnlyWhatWasNotPromised(t *testing.T) {
+	m, block := oneBlock(t)
+	block.Pricer = forgetful{}
+	if result, err := newel.SolveColumns(t.Context(), m, []newel.Block{block}); err != nil || result.Status != newel.Unproven || result.Objective != 3 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+	block.Pricer = forgetful{exact: true}
+	if _, err := newel.SolveColumns(t.Context(), m, []newel.Block{block}); err == nil || !strings.Contains(err.Error(), "false promise") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestNewelsOwnPricerCanDefineABlock(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := newColumnCase(t, testkit.Draw(t))

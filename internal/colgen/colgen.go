@@ -24,6 +24,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -80,7 +81,13 @@ type search struct {
 	pool    pool
 	regions regions.Brancher
 
+	leastCopyCost  []float64 // by block, as its variables' bounds tell
+	leastOtherCost float64   // of the variables in no block, and of the copies that can cost less than 0
+	ignoresBounds  []bool    // by block: its pricer has returned a point above a request's
+
 	floor           float64
+	exhausted       bool  // no node is left
+	belied          bool  // a solution has beaten a proven bound
 	chosen, offered []Use // of the best solution, and of the one that the tracker is judging
 	heuristics      schedule
 }
@@ -96,13 +103,21 @@ type node struct {
 // Solve calls report after each change, and returns nil once the last state is proven.
 func Solve(ctx context.Context, p Problem, report func(State)) error {
 	s := newSearch(ctx, p)
-	best := math.Inf(1)
+	// The tracker's own bound may rest on pricing that was not exact, and may then be beaten.
+	best, proven := math.Inf(1), math.Inf(-1)
 	s.tracker = tracker.New(p.Totals, func(state tracker.State) {
 		if state.Objective < best {
 			best, s.chosen = state.Objective, s.offered
 		}
-		if s.floor < s.scale.Level(state.Objective) {
-			state.Bound = min(state.Bound, s.scale.Round(s.floor))
+		proven = max(proven, min(state.Bound, s.scale.Round(s.floor)))
+		s.belied = s.belied || s.scale.Refutes(best, proven)
+		switch {
+		case s.belied:
+			state.Bound = math.Inf(-1)
+		case proven >= s.scale.Level(best), s.exhausted && s.floor >= s.scale.Level(best):
+			state.Bound = best
+		default:
+			state.Bound = proven
 		}
 		report(State{state, s.chosen})
 	})
@@ -114,10 +129,17 @@ func Solve(ctx context.Context, p Problem, report func(State)) error {
 		}
 	}
 	err := tree.Search(ctx, s.tracker, p.NodeLimit, root, s.expand)
-	if err == nil && !s.tracker.Prunes(s.floor) {
+	switch {
+	case s.belied:
+		return errors.New("a solution beats a bound that was proven, so a pricer has made a false promise")
+	case err != nil:
+		return err
+	case !s.tracker.Prunes(s.floor):
 		return ErrUnproven
 	}
-	return err
+	s.exhausted = true
+	s.tracker.Count(func(*tracker.Stats) {})
+	return nil
 }
 
 func newSearch(ctx context.Context, p Problem) *search {
@@ -135,6 +157,20 @@ func newSearch(ctx context.Context, p Problem) *search {
 		}
 	}
 	s.direct = slices.DeleteFunc(model.Range(len(inBlock)), func(j int) bool { return inBlock[j] })
+
+	s.leastCopyCost, s.ignoresBounds = make([]float64, len(p.Blocks)), make([]bool, len(p.Blocks))
+	for _, j := range s.direct {
+		v := &p.Totals.Variables[j]
+		s.leastOtherCost += matrix.Least(v.Cost, v.Lower, v.Upper)
+	}
+	for b, block := range p.Blocks {
+		for k, v := range block.Model.Variables {
+			s.leastCopyCost[b] += matrix.Least(p.Totals.Variables[block.Variables[k]].Cost, v.Lower, v.Upper)
+		}
+		if s.leastCopyCost[b] < 0 && block.Most > 0 {
+			s.leastOtherCost += block.Most * s.leastCopyCost[b]
+		}
+	}
 	return s
 }
 

@@ -58,11 +58,12 @@ func (m *master) generate(proven func(bound float64)) (outcome, error) {
 		}
 		bound := r.bound + m.Totals.Offset
 		proven(bound)
-		if m.tracker.Prunes(bound) || r.settled {
+		value := m.solution.Objective + m.Totals.Offset
+		if m.tracker.Prunes(bound) || r.settled || r.added == 0 && m.scale.Round(bound) >= m.scale.Round(value) {
 			return outcome{bound, true}, nil
 		}
 		if r.added == 0 {
-			return outcome{m.solution.Objective + m.Totals.Offset, false}, nil
+			return outcome{value, false}, nil
 		}
 	}
 }
@@ -100,12 +101,12 @@ func (m *master) price() (round, error) {
 		if block.Most == 0 {
 			continue
 		}
-		columns, least, err := m.priceBlock(b)
+		copies := m.mostCopies(b)
+		columns, least, err := m.priceBlock(b, max(m.noise(), m.roomToRound()/(copies*float64(len(m.Blocks)))))
 		if err != nil {
 			return r, err
 		}
 		improving = append(improving, columns...)
-		copies := block.Most
 		if len(columns) == 0 && least >= -m.noise() {
 			copies = min(copies, 2*regions.Total(m.mixture(b).Points)+1)
 		} else {
@@ -119,6 +120,25 @@ func (m *master) price() (round, error) {
 	return r, m.ctx.Err()
 }
 
+// mostCopies limits a block's copies in any solution of the LP that costs no more than the master's.
+// Where a copy has a least cost above 0, that is finite even if the block's own limit is not.
+func (m *master) mostCopies(b int) float64 {
+	if m.seekingFeasibility || m.leastCopyCost[b] <= 0 {
+		return m.Blocks[b].Most
+	}
+	return min(m.Blocks[b].Most, max((m.solution.Objective-m.leastOtherCost)/m.leastCopyCost[b], 1))
+}
+
+// roomToRound returns by how much a bound may fall short of the master's value and still round up to the same step.
+func (m *master) roomToRound() float64 {
+	const safety = 0.9
+	if m.seekingFeasibility || m.scale.Step() == 0 {
+		return 0
+	}
+	value := m.solution.Objective + m.Totals.Offset
+	return safety * (value - m.scale.Round(value) + m.scale.Step())
+}
+
 // noise returns the reduced cost that may be the error of the LP solver or of a pricer.
 func (m *master) noise() float64 {
 	largest := 0.0
@@ -128,8 +148,8 @@ func (m *master) noise() float64 {
 	return 3*tolerance.ReducedCost + tolerance.Rounding*largest
 }
 
-// priceBlock returns new columns of negative reduced cost, and a bound on that of any.
-func (m *master) priceBlock(b int) (columns []*column, least float64, err error) {
+// priceBlock returns new columns of negative reduced cost, and a bound on that of any. A bound of −tolerated is good enough.
+func (m *master) priceBlock(b int, tolerated float64) (columns []*column, least float64, err error) {
 	leaves := regions.Leaves(b, m.node.splits)
 	if leaves == nil {
 		leaves = []*regions.Region{nil}
@@ -142,7 +162,7 @@ func (m *master) priceBlock(b int) (columns []*column, least float64, err error)
 		if !leaf.Narrow(request.Lower, request.Upper) {
 			continue
 		}
-		found, bound, err := m.priceLeaf(b, request, m.reward(b, leaf))
+		found, bound, err := m.priceLeaf(b, request, m.reward(b, leaf), tolerated)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -173,7 +193,7 @@ func (m *master) reward(b int, leaf *regions.Region) float64 {
 }
 
 // priceLeaf raises the pricer's effort until it finds a column or shows that there is none.
-func (m *master) priceLeaf(b int, request *subproblem.Request, reward float64) (columns []*column, least float64, err error) {
+func (m *master) priceLeaf(b int, request *subproblem.Request, reward, tolerated float64) (columns []*column, least float64, err error) {
 	block := &m.Blocks[b]
 	request.Cutoff, least = reward-tolerance.Zero, math.Inf(-1)
 	for ; request.Effort <= lastEffort && m.ctx.Err() == nil; request.Effort++ {
@@ -186,13 +206,23 @@ func (m *master) priceLeaf(b int, request *subproblem.Request, reward float64) (
 		}
 		least = max(least, result.Bound-reward)
 		for _, point := range result.Points {
+			m.ignoresBounds[b] = m.ignoresBounds[b] || exceeds(point, request.Upper)
 			if c := m.column(b, point); !m.present[c] && m.reducedCost(c) < -tolerance.Dual {
 				columns = append(columns, c)
 			}
 		}
-		if len(columns) > 0 || least >= -m.noise() || block.Defined {
+		if len(columns) > 0 || least >= -tolerated || block.Defined {
 			break
 		}
 	}
 	return columns, least, nil
+}
+
+func exceeds(point, upper []float64) bool {
+	for k, value := range point {
+		if value > upper[k]+tolerance.Feasibility {
+			return true
+		}
+	}
+	return false
 }

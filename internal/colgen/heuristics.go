@@ -104,6 +104,7 @@ func (d *dive) descend(fixed fixing, discrepancies int) error {
 }
 
 // impose gives the fixed columns their least weights, and keeps to the points that can still be of use whole.
+// A pricer that ignores bounds could not replace the others, so they stay.
 func (d *dive) impose(fixed fixing) {
 	used := make([]float64, len(d.Totals.Rows)+len(d.Blocks))
 	for _, c := range d.columns {
@@ -116,7 +117,7 @@ func (d *dive) impose(fixed fixing) {
 		for k, j := range block.Variables {
 			v := &block.Model.Variables[k]
 			d.upper[b][k] = v.Upper
-			if v.Integer && len(fixed) > 0 {
+			if v.Integer && len(fixed) > 0 && !d.ignoresBounds[b] {
 				d.upper[b][k] = max(min(v.Upper, d.usefulUnits(j, used, counting)), v.Lower)
 			}
 		}
@@ -124,10 +125,8 @@ func (d *dive) impose(fixed fixing) {
 	lower, upper := make([]float64, len(d.columns)), make([]float64, len(d.columns))
 	for position, c := range d.columns {
 		lower[position], upper[position] = fixed[c], math.Inf(1)
-		for k, value := range c.point {
-			if value > d.upper[c.block][k] {
-				upper[position] = fixed[c]
-			}
+		if exceeds(c.point, d.upper[c.block]) {
+			upper[position] = fixed[c]
 		}
 	}
 	d.program.SetBounds(model.Range(d.firstPoint() + len(d.columns))[d.firstPoint():], lower, upper)

@@ -154,7 +154,9 @@ func (s *call) columnProblem(ctx context.Context, m *model.Model) (colgen.Proble
 			block.Most = 0
 		}
 		if block.Defined {
-			block.Pricer = &pluggedPricer{block: one, own: copies.Pricer}
+			block.Pricer = &pluggedPricer{block: one, own: copies.Pricer, strayed: func() {
+				s.tell(s.OnWarning, fmt.Sprintf("the pricer of block %d ignores the bounds of its requests, which makes good solutions and proofs much harder to find", b+1))
+			}}
 		} else if block.Pricer, err = builtIn(one); err != nil {
 			return problem, err
 		}

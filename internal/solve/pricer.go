@@ -17,6 +17,8 @@ type pluggedPricer struct {
 	block    *subproblem.Block
 	own      plugin.Pricer
 	fallback subproblem.Pricer // nil if the caller's pricer defines the block
+	// strayed, if set, is called for the first point outside the bounds of a request.
+	strayed func()
 }
 
 // Price asks the plugin at effort 0, and the built-in pricer if that has settled nothing.
@@ -62,8 +64,12 @@ func (p *pluggedPricer) ask(ctx context.Context, request *subproblem.Request) (s
 			return result, fmt.Errorf(" returned a point that breaks %w", err)
 		}
 		x = matrix.Rounded(allowed, x)
-		cost := truth.Cost(x)
-		if counted && cost < promised-tolerance.Convergence*(1+math.Abs(cost)) && within.Check(x) == nil {
+		cost, inside := truth.Cost(x), p.fallback != nil || within.Check(x) == nil
+		if !inside && p.strayed != nil {
+			p.strayed()
+			p.strayed = nil
+		}
+		if counted && cost < promised-tolerance.Convergence*(1+math.Abs(cost)) && inside {
 			return result, fmt.Errorf(" promised the bound %v, and returned a point that costs %v", promised, cost)
 		}
 		if cost < request.Cutoff {

@@ -25,6 +25,10 @@ func (w *bookWriter) note(err error) {
 }
 
 func (w *bookWriter) text(line, column int, value string) {
+	if value == "" {
+		w.note(w.file.SetCellDefault(w.sheet, address(line, column), ""))
+		return
+	}
 	w.note(w.file.SetCellStr(w.sheet, address(line, column), value))
 }
 
