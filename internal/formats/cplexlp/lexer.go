@@ -204,7 +204,7 @@ func (l *lexer) scanName(s []byte) int {
 	case colonFollows(s[end:]):
 		l.emit(label, string(s[:end]), 0)
 		return end + bytes.IndexByte(s[end:], ':') + 1
-	case s[0] == '(' && bytes.IndexByte(s[:end], ')') < 0:
+	case s[0] == '(' && bytes.IndexByte(s, ')') >= end:
 		l.emit(other, "(", 0)
 	default:
 		l.emit(name, string(s[:end]), 0)

@@ -98,15 +98,15 @@ func outsideBrackets(word []byte, characters string) int {
 
 // enclosed returns the distance from an opening bracket to the one that closes it in the same word, or 0.
 func enclosed(s []byte) int {
-	kind := strings.IndexByte("[({", s[0])
-	if kind < 0 {
+	if s[0] != '[' && s[0] != '(' && s[0] != '{' {
 		return 0
 	}
+	closing := "])}"[strings.IndexByte("[({", s[0])]
 	for k, depth := 0, 0; k < len(s) && s[k] > ' ' && s[k] != '\\'; k++ {
 		switch s[k] {
 		case s[0]:
 			depth++
-		case "])}"[kind]:
+		case closing:
 			depth--
 		}
 		if depth == 0 {
@@ -137,8 +137,21 @@ func startsName(word []byte) bool {
 	return !isDigit(word[0]) && !strings.ContainsRune(delimiters+".[", rune(word[0]))
 }
 
+// hasJoint is a quick test that spares most files the rest.
+func hasJoint(line []byte) bool {
+	for k := 1; k+1 < len(line); k++ {
+		if (line[k] == '-' || line[k] == ':') && line[k-1] > ' ' && line[k+1] > ' ' {
+			return true
+		}
+	}
+	return false
+}
+
 // classify decides which of the joined words are names.
 func (s *survey) classify(lines *text.Lines) error {
+	if !slices.ContainsFunc(s.lines, hasJoint) {
+		return nil
+	}
 	found := map[string]*joined{}
 	var order []string
 	var spacedSign, tightPlus bool

@@ -23,7 +23,7 @@ func legal(name string) string {
 		return '_'
 	}, name)
 	lower := strings.ToLower(name)
-	if isDigit(name[0]) || strings.ContainsRune(".,;", rune(name[0])) || keywords[lower] != "" || strings.HasPrefix(lower, "inf") || strings.HasPrefix(lower, "nan") ||
+	if isDigit(name[0]) || strings.ContainsRune(".,;(", rune(name[0])) || keywords[lower] != "" || strings.HasPrefix(lower, "inf") || strings.HasPrefix(lower, "nan") ||
 		slices.Contains([]string{"free", "subject", "such", "lazy", "user"}, lower) {
 		return "_" + name
 	}

@@ -135,7 +135,7 @@ func (c *clock) duration(numbers numberFormat, at cell, unit int64) (*big.Int, e
 		length = lengthWithUnits(numbers, at)
 	}
 	if length == nil || length.Sign() < 0 {
-		return nil, numbers.ErrorAt(at.line, "the duration %q is no length of time that goes with %s", at.text, c.kind)
+		return nil, numbers.ErrorAt(at.line, "the duration %q is no length of time such as 3, or among dates 1:30 or 2 days", at.text)
 	}
 	return length, nil
 }

@@ -97,6 +97,9 @@ func (r *rewriter) indicator(indicator Indicator) error {
 		// [z ≠ v] is z for v = 0, and 1 − z for v = 1.
 		one := model.Row{Name: row.Name, Lower: math.Inf(-1), Upper: math.Inf(1), Variables: row.Variables, Coefficients: slices.Clone(row.Coefficients)}
 		one.Coefficients[position] = side.sign * bigM * (2*indicator.Value - 1)
+		if bigM == 0 {
+			one.Variables, one.Coefficients = slices.Delete(slices.Clone(one.Variables), position, position+1), slices.Delete(one.Coefficients, position, position+1)
+		}
 		limit += side.sign * bigM * indicator.Value
 		if side.sign > 0 {
 			one.Upper = limit
@@ -133,10 +136,11 @@ func (r *rewriter) confine(j int, lower, upper float64, switches []int) error {
 		return fmt.Errorf("give %s bounds within ±%g", r.VariableName(j), LargestM)
 	}
 	add := func(suffix string, bound, least, most float64) {
-		r.Rows = append(r.Rows, model.Row{
-			Name: r.name(r.VariableName(j) + suffix), Lower: least, Upper: most,
-			Variables: append([]int{j}, switches...), Coefficients: append([]float64{1}, slices.Repeat([]float64{0 - bound}, len(switches))...),
-		})
+		row := model.Row{Name: r.name(r.VariableName(j) + suffix), Lower: least, Upper: most, Variables: []int{j}, Coefficients: []float64{1}}
+		for k := 0; k < len(switches) && bound != 0; k++ {
+			row.Variables, row.Coefficients = append(row.Variables, switches[k]), append(row.Coefficients, -bound)
+		}
+		r.Rows = append(r.Rows, row)
 	}
 	if upper != 0 || r.Variables[j].Upper > 0 {
 		add("_upper", upper, math.Inf(-1), 0)
