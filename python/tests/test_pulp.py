@@ -148,6 +148,7 @@ def test_ctrl_c_keeps_the_best_solution(market_split, monkeypatch):
         def flush(self):
             pass
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
     monkeypatch.setattr(sys, "stdout", Impatient())
     problem, solver = hard_problem(market_split), NEWEL(timeLimit=120)
     problem.solve(solver)
