@@ -73,7 +73,7 @@ func (d *rootDuals) list(m *master, gap float64) (columns []*column, complete bo
 	for n, b := range m.blocks {
 		request := d.requests[n]
 		request.Cutoff, request.Columns = d.optima[n]+gap+tolerance.ReducedCost, most-listed.generated
-		points, complete := subproblem.List(m.in.ctx, b.oracle.plain, &request, raisable(m, b))
+		points, complete := subproblem.List(m.in.ctx, b.oracle.plain, &request, subproblem.Harmless{Rise: harmless(m, b, 1), Fall: harmless(m, b, -1)})
 		if !complete {
 			return nil, false
 		}
@@ -84,14 +84,14 @@ func (d *rootDuals) list(m *master, gap float64) (columns []*column, complete bo
 	return listed.columns, true
 }
 
-// raisable marks the variables of a block whose rise harms neither the cost nor any row of the master.
-func raisable(m *master, b *block) []bool {
+// harmless marks the variables of a block whose move in a direction harms neither the cost nor any row of the master.
+func harmless(m *master, b *block, direction float64) []bool {
 	marked := make([]bool, len(b.cost))
 	for k, entries := range b.entries {
-		marked[k] = b.cost[k] <= 0
+		marked[k] = direction*b.cost[k] <= 0
 		for position, i := range entries.Index {
 			side := m.rows[i].upper
-			if entries.Value[position] < 0 {
+			if direction*entries.Value[position] < 0 {
 				side = m.rows[i].lower
 			}
 			marked[k] = marked[k] && math.IsInf(side, 0)

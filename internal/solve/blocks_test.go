@@ -14,7 +14,10 @@ import (
 // blockModel draws one of the classics of branch-and-price, with its blocks.
 func blockModel(r testkit.Random) (*model.Model, [][]int) {
 	count := r.Between(3, 4)
-	switch r.IntN(4) {
+	switch r.IntN(5) {
+	case 3:
+		m, rows := r.ToolGroups(count, r.Between(6, 12), r.Between(3, 6), r.OneIn(2))
+		return m, testkit.FirstBlocks(count, rows)
 	case 0:
 		return r.Assignment(count, r.Between(6, 12)), testkit.FirstBlocks(count, 1)
 	case 1:

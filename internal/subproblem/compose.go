@@ -8,34 +8,40 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
+// Harmless marks the variables of a block whose rise or fall makes no solution worse or infeasible, as far as the master goes.
+type Harmless struct{ Rise, Fall []bool }
+
 // Lister is a pricer that can also list points.
 type Lister interface {
-	// List returns all points below the request's cutoff, unless they are more than its Columns or too hard
-	// to find. It may leave out a point in which a variable that is marked as raisable could be raised.
-	List(ctx context.Context, request *Request, raisable []bool) (points [][]float64, complete bool)
+	// List returns all points below the request's cutoff, unless they are more than its Columns or too
+	// hard to find. It may leave out a point from which harmless moves lead to one that it lists.
+	List(ctx context.Context, request *Request, harmless Harmless) (points [][]float64, complete bool)
 }
 
 // List asks a pricer for a list, if it can make one.
-func List(ctx context.Context, p Pricer, request *Request, raisable []bool) (points [][]float64, complete bool) {
+func List(ctx context.Context, p Pricer, request *Request, harmless Harmless) (points [][]float64, complete bool) {
 	if lister, ok := p.(Lister); ok {
-		return lister.List(ctx, request, raisable)
+		return lister.List(ctx, request, harmless)
 	}
 	return nil, false
 }
 
 // Escalation leaves the hard requests to a second pricer, which is made when the first of them comes.
+// After a few of those, the first pricer keeps only the requests of effort 0.
 type Escalation struct {
 	First  Pricer
 	Second func() Pricer
 	second Pricer
+	hard   int // requests so far
 }
 
 // Price implements Pricer.
 func (e *Escalation) Price(ctx context.Context, request *Request) (Result, error) {
-	const hardFrom = 4
-	if request.Effort < hardFrom {
+	const hardFrom, patience = 4, 3
+	if request.Effort == 0 || request.Effort < hardFrom && e.hard < patience {
 		return e.First.Price(ctx, request)
 	}
+	e.hard++
 	if e.second == nil {
 		e.second = e.Second()
 	}
@@ -43,8 +49,8 @@ func (e *Escalation) Price(ctx context.Context, request *Request) (Result, error
 }
 
 // List implements Lister.
-func (e *Escalation) List(ctx context.Context, request *Request, raisable []bool) ([][]float64, bool) {
-	return List(ctx, e.First, request, raisable)
+func (e *Escalation) List(ctx context.Context, request *Request, harmless Harmless) ([][]float64, bool) {
+	return List(ctx, e.First, request, harmless)
 }
 
 // Switch prices a block twice, with one binary at 0 and at 1. If that is the one that opens
@@ -106,13 +112,13 @@ func (s *Switch) Price(ctx context.Context, request *Request) (Result, error) {
 }
 
 // List implements Lister.
-func (s *Switch) List(ctx context.Context, request *Request, raisable []bool) (points [][]float64, complete bool) {
+func (s *Switch) List(ctx context.Context, request *Request, harmless Harmless) (points [][]float64, complete bool) {
 	for value, pricer := range s.Sides {
 		fixed := s.side(request, float64(value))
 		if fixed == nil {
 			continue
 		}
-		own, complete := List(ctx, pricer, fixed, raisable)
+		own, complete := List(ctx, pricer, fixed, harmless)
 		if !complete {
 			return nil, false
 		}

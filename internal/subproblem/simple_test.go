@@ -90,7 +90,7 @@ func TestAListLacksOnlyPointsThatCanBeRaised(t *testing.T) {
 		for j := range raisable {
 			raisable[j] = request.Costs[j] <= 0 && r.OneIn(2)
 		}
-		points, complete := subproblem.List(context.Background(), pricer, request, raisable)
+		points, complete := subproblem.List(context.Background(), pricer, request, subproblem.Harmless{Rise: raisable})
 		bounded, listed := block.Problem(request), map[string]bool{}
 		for _, x := range points {
 			if err := bounded.Check(x); err != nil || cost(block, request, x) >= request.Cutoff {

@@ -117,3 +117,62 @@ func (r Random) LotSizing(products, periods int) *model.Model {
 func FirstBlocks(count, rows int) [][]int {
 	return slices.Collect(slices.Chunk(model.Range(count*rows), rows))
 }
+
+// ToolGroups puts profitable jobs on machines that hold a few tools, each of which costs something to load. A tool may
+// need another. The first rows are the machines', equally many for each. Unless the machines are alike, their sizes differ.
+func (r Random) ToolGroups(machines, jobs, tools int, alike bool) (m *model.Model, rowsEach int) {
+	// 1. One machine. Its first variable opens it.
+	one := &model.Model{}
+	binary := func(cost float64) int { return add(one, model.Variable{Cost: cost, Upper: 1, Integer: true}) }
+	opens := binary(r.Whole(0, 15))
+	size, magazine := atMost(0, []int{opens}, -r.Whole(10, 20)), atMost(r.Whole(2, 4), nil)
+	users := make([]model.Row, tools)
+	for range tools {
+		addTerm(&magazine, binary(r.Whole(0, 6)), r.Whole(1, 2))
+	}
+	for range jobs {
+		job := binary(-r.Whole(5, 30))
+		addTerm(&size, job, r.Whole(20, 90)/10)
+		for _, tool := range r.Perm(tools)[:r.Between(1, 2)] {
+			addTerm(&users[tool], job, 1)
+		}
+	}
+	one.Rows = []model.Row{size, magazine}
+	for tool, row := range users {
+		loaded := magazine.Variables[tool]
+		if r.OneIn(4) {
+			one.Rows = append(one.Rows, atMost(0, []int{loaded, magazine.Variables[(tool+1)%tools]}, 1, -1))
+		}
+		if len(row.Variables) > 0 && r.OneIn(2) {
+			addTerm(&row, loaded, -float64(jobs))
+			one.Rows = append(one.Rows, atMost(0, row.Variables, row.Coefficients...))
+			continue
+		}
+		for _, job := range row.Variables {
+			one.Rows = append(one.Rows, atMost(0, []int{job, loaded}, 1, -1))
+		}
+	}
+
+	// 2. Its copies, and that each job is done once at most.
+	m = &model.Model{}
+	once := slices.Repeat([]model.Row{atMost(1, nil)}, jobs)
+	for range machines {
+		first := len(m.Variables)
+		m.Variables = append(m.Variables, one.Variables...)
+		for _, row := range one.Rows {
+			moved := atMost(row.Upper, nil)
+			for k, j := range row.Variables {
+				addTerm(&moved, first+j, row.Coefficients[k])
+			}
+			m.Rows = append(m.Rows, moved)
+		}
+		if !alike {
+			m.Rows[len(m.Rows)-len(one.Rows)].Coefficients[0] = -r.Whole(10, 20)
+		}
+		for job := range once {
+			addTerm(&once[job], first+1+tools+job, 1)
+		}
+	}
+	m.Rows = append(m.Rows, once...)
+	return m, len(one.Rows)
+}

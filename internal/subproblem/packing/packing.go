@@ -217,7 +217,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 }
 
 // List implements subproblem.Lister.
-func (p *Pricer) List(ctx context.Context, request *subproblem.Request, raisable []bool) (points [][]float64, complete bool) {
+func (p *Pricer) List(ctx context.Context, request *subproblem.Request, harmless subproblem.Harmless) (points [][]float64, complete bool) {
 	const nodesPerPoint = 200
 	in, feasible := p.pose(request)
 	if !feasible {
@@ -225,7 +225,7 @@ func (p *Pricer) List(ctx context.Context, request *subproblem.Request, raisable
 	}
 	for k := range in.items {
 		it := &in.items[k]
-		it.wanted = raisable[it.variable] && it.direction > 0
+		it.wanted = harmless.Rise[it.variable] && it.direction > 0
 	}
 	sortByPromise(in.items)
 	p.search.prepare(in.items, in.room, p.graph())

@@ -12,6 +12,7 @@ import (
 	"github.com/newel-solver/newel/internal/subproblem/flow"
 	"github.com/newel-solver/newel/internal/subproblem/mip"
 	"github.com/newel-solver/newel/internal/subproblem/packing"
+	"github.com/newel-solver/newel/internal/subproblem/setups"
 )
 
 // Kinds are the names that a Choice takes.
@@ -66,6 +67,9 @@ func (c Choice) best(ctx context.Context, block *subproblem.Block) subproblem.Pr
 		if closed, err := packing.New(block.Fixed(opener, 0)); err == nil && closed.Empty() {
 			return &subproblem.Switch{Variable: opener, Sides: [2]subproblem.Pricer{closed, c.best(ctx, block.Fixed(opener, 1))}}
 		}
+	}
+	if shared, err := setups.New(block); err == nil {
+		return &subproblem.Escalation{First: shared, Second: general}
 	}
 	return general()
 }
