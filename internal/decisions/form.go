@@ -22,6 +22,7 @@ type Form struct {
 	lower, upper []float64
 	options      [][]option // by decision and value
 	decisionsOf  [][]int    // by variable; none if it is fixed or in no row
+	rowOf        []int      // the problem's row for each of the model's, or −1
 }
 
 // option is what one value of a decision means.
@@ -53,6 +54,7 @@ func (l *Layout) Restate(lower, upper []float64) (*Form, error) {
 		}
 	}
 	coefficients := make([]float64, len(lower))
+	f.rowOf = slices.Repeat([]int{-1}, len(l.model.Rows))
 	for i := range l.model.Rows {
 		if !implicit[i] && !f.addRow(i, coefficients) {
 			return nil, ErrInfeasible
@@ -171,6 +173,7 @@ func (f *Form) addRow(i int, coefficients []float64) bool {
 		decision := &f.Problem.Decisions[k]
 		decision.Terms = append(decision.Terms, layered.Term{Row: len(f.Problem.Rows), Coefficients: term})
 	}
+	f.rowOf[i] = len(f.Problem.Rows)
 	f.Problem.Rows = append(f.Problem.Rows, layered.Row{Lower: lower, Upper: upper, Dense: slices.Contains(f.layout.Dense, i)})
 	return true
 }

@@ -54,6 +54,7 @@ func (f *Form) search(ctx context.Context, t *tracker.Tracker, threads int, memo
 		return cutoff()
 	}
 	options := layered.Options{Effort: layered.Optimize, Cutoff: cutoff(), Threads: threads, Memory: memory, Progress: report}
+	f.Problem.Strands = f.strands()
 	result := layered.NewSolver(&f.Problem).Solve(ctx, &objective.Whole, options)
 	report(result)
 	return result

@@ -17,7 +17,7 @@ const (
 
 // diagram is a reduced decision diagram. Every node lies on a path from the root to the end.
 type diagram struct {
-	row    int // in the problem, or −1
+	rows   []int // of the problem: one, those of a strand, or none
 	layers []layer
 }
 
@@ -30,6 +30,9 @@ type layer struct {
 }
 
 func (l *layer) nodes() int { return len(l.next) / l.values }
+
+// empty reports whether the diagram allows nothing.
+func (d *diagram) empty() bool { return len(d.layers) == 0 || len(d.layers[0].next) == 0 }
 
 func (d *diagram) first() int { return d.layers[0].stage }
 func (d *diagram) last() int  { return d.layers[len(d.layers)-1].stage }
@@ -209,13 +212,13 @@ func (d *diagram) reduce() {
 
 // freeDiagram holds the shares of a decision that is in no other diagram.
 func freeDiagram(stage, values int) *diagram {
-	return &diagram{row: -1, layers: []layer{{stage: stage, values: values, next: make([]node, values)}}}
+	return &diagram{layers: []layer{{stage: stage, values: values, next: make([]node, values)}}}
 }
 
 // patternDiagram is the trie of a set of patterns. From the second layer on, node 0 matches none.
 // A layer has no more nodes than there are patterns, plus one.
 func patternDiagram(set *Patterns) *diagram {
-	d := &diagram{row: -1}
+	d := &diagram{}
 	at, nodes := make([]int, len(set.Patterns)), 1 // each pattern's node
 	for k, stage := range set.Decisions {
 		values, last := len(set.Labels[k]), k == len(set.Decisions)-1

@@ -67,7 +67,7 @@ func (s *search) adopt(p *pass) {
 // ascent raises the cutoff of one doll until a pass finds a solution.
 //
 // The states grow exponentially with the distance from the bound to the cutoff,
-// so the cutoff goes up in steps that each multiply the work by about growth.
+// so the cutoff goes up in steps that each multiply the work by about passGrowth.
 type ascent struct {
 	doll   int
 	dense  bool
@@ -78,10 +78,11 @@ type ascent struct {
 	solved bool
 }
 
+const passGrowth = 3
+
 // climb makes passes until the doll is solved, or its work is beyond the budget.
 func (s *search) climb(a *ascent, budget work.Units) {
 	const negligible = 30 * work.Microsecond // a pass that says nothing of the growth
-	const growth = 3
 	for limit := a.spent + budget; !a.solved && a.spent < limit && !s.done(); {
 		p := &pass{doll: a.doll, dense: a.dense, wanted: 1}
 		stateWorth := work.Units(2 * stateWork * s.span)
@@ -113,7 +114,7 @@ func (s *search) climb(a *ascent, budget work.Units) {
 		case p.spent < negligible:
 			a.step *= 2
 		case a.last >= negligible:
-			a.step *= min(max(math.Log(growth)/math.Log(max(float64(p.spent)/float64(a.last), 1.01)), 0.4), 2)
+			a.step *= min(max(math.Log(passGrowth)/math.Log(max(float64(p.spent)/float64(a.last), 1.01)), 0.4), 2)
 		}
 		a.last = p.spent
 	}

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/internal/threads"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -94,6 +95,22 @@ func randomChain(r testkit.Random, stages int) (*Problem, *Objective) {
 	return p, o
 }
 
+// randomStrands deals some of the sparse rows out to a few strands.
+func randomStrands(r testkit.Random, p *Problem) []Strand {
+	const rings = 3
+	strands := make([]Strand, r.IntN(4))
+	for k := range strands {
+		strands[k].Rings = make([][]int, rings)
+	}
+	for i, row := range p.Rows {
+		if len(strands) > 0 && !row.Dense && !r.OneIn(4) {
+			ring := &strands[r.IntN(len(strands))].Rings[r.IntN(rings)]
+			*ring = append(*ring, i)
+		}
+	}
+	return slices.DeleteFunc(strands, func(s Strand) bool { return len(s.Rings[0]) == 0 })
+}
+
 // plainOptimum is a dynamic program over the activities of the open rows and the last three values, with no bounds at all.
 func plainOptimum(p *Problem, o *Objective) Cost {
 	type partial struct {
@@ -158,6 +175,7 @@ func TestSearchAgreesWithAPlainDynamicProgram(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
 		p, o := randomChain(r, r.Between(1, 45))
+		p.Strands = randomStrands(r, p)
 		optimum := plainOptimum(p, o)
 		for _, effort := range []Effort{Optimize, Optimize, Optimize, Improve, WideBeam, Beam} {
 			options := Options{Effort: effort, Cutoff: NoSolution, Solutions: r.Between(1, 3), Threads: r.Between(1, 3)}
@@ -191,11 +209,39 @@ func TestSearchAgreesWithAPlainDynamicProgram(t *testing.T) {
 	})
 }
 
+// The first search mostly ends before a braid would start, so here one runs alone.
+func TestABraidAgreesWithAPlainDynamicProgram(t *testing.T) {
+	braided := 0
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		p, o := randomChain(r, r.Between(10, 45))
+		p.Strands = randomStrands(r, p)
+		options := Options{Effort: Optimize, Cutoff: NoSolution, Solutions: 1, Threads: 1, Memory: 1 << 28}
+		rows := newRowSet(t.Context(), p, options)
+		if rows.infeasible {
+			return
+		}
+		s := newSearch(t.Context(), newNetwork(p, rows, o), options, threads.NewPool(1))
+		b := s.newBraid()
+		for budget := work.Microsecond << r.IntN(12); b != nil && !s.done(); budget *= 2 {
+			braided++
+			b.round(budget)
+		}
+		if optimum := plainOptimum(p, o); s.done() && (s.best() != optimum || s.result.Bound != optimum) {
+			t.Fatalf("got %+v, want %d", s.result, optimum)
+		}
+	})
+	if braided == 0 {
+		t.Error("no braid ran")
+	}
+}
+
 func TestLittleMemoryGivesAValidBoundOrAProof(t *testing.T) {
 	short := 0
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
 		p, o := randomChain(r, 40)
+		p.Strands = randomStrands(r, p)
 		optimum := plainOptimum(p, o)
 		result := NewSolver(p).Solve(context.Background(), o, Options{Effort: Optimize, Cutoff: NoSolution, Memory: 1 << r.Between(8, 16)})
 		if result.Bound > optimum || result.Bound < optimum && !result.OutOfMemory {

@@ -86,6 +86,15 @@ func (m *memo) find(key []uint64, hash uint32) *record {
 	return &m.records[len(m.records)-1]
 }
 
+// number returns how many keys came before a key, which it adds if it is new.
+func (m *memo) number(key []uint64) int {
+	r := m.find(key, hashOf(key))
+	if r.pass < 0 {
+		r.pass, r.state = 0, int32(len(m.records)-1)
+	}
+	return int(r.state)
+}
+
 func (m *memo) rehash() {
 	const growth, leastSize = 4, 32
 	old := m.slots

@@ -24,10 +24,13 @@ type countedRow struct {
 	*inequality
 }
 
+const (
+	arcBytes = 16 // its head, its loss, and its part of the averaging's arrays
+	mostArcs = 1 << 26
+)
+
 func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 	const (
-		arcBytes     = 16 // its head, its loss, and its part of the averaging's arrays
-		mostArcs     = 1 << 26
 		leastRowArcs = 1 << 12
 		arcWork      = 12
 		// Finer tables than this hardly tighten a bound, and fall out of the cache.
@@ -61,10 +64,10 @@ func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 			set.counted = append(set.counted, countedRow{i, q})
 			d = q.coarseDiagram(allowed, cmp.Or(options.limits.rowArcs, arcsPerValue))
 		}
-		if len(d.layers) == 0 || len(d.layers[0].next) == 0 {
+		if d.empty() {
 			return &rowSet{infeasible: true}
 		}
-		d.row = i
+		d.rows = []int{i}
 		set.diagrams = append(set.diagrams, d)
 		work.Spend(ctx, arcWork*work.Units(d.arcs()))
 		if ctx.Err() != nil {
@@ -116,10 +119,11 @@ type link struct {
 
 // chain is a diagram's place in the network.
 type chain struct {
-	diagram *diagram
-	centre  int // stage
-	field   field
-	links   []*link
+	diagram  *diagram
+	centre   int // stage
+	field    field
+	links    []*link
+	position int // among the links of the stage that is being shared
 }
 
 // counter is a row whose exact activity is part of the key.
@@ -154,6 +158,7 @@ type stage struct {
 // network is a problem and an objective, laid out for the search.
 type network struct {
 	problem   *Problem
+	rows      *rowSet
 	objective *Objective
 	chains    []*chain // by their centres
 	counters  []*counter
@@ -171,7 +176,7 @@ type network struct {
 }
 
 func newNetwork(p *Problem, rows *rowSet, objective *Objective) *network {
-	n := &network{problem: p, objective: objective, stages: make([]stage, len(p.Decisions))}
+	n := &network{problem: p, rows: rows, objective: objective, stages: make([]stage, len(p.Decisions))}
 	diagrams := slices.Clone(rows.diagrams)
 	covered := make([]bool, len(p.Decisions))
 	for _, d := range diagrams {
@@ -232,11 +237,7 @@ type tenant struct {
 func (n *network) placeFields() {
 	var sparse, dense []tenant
 	for _, c := range n.chains {
-		widest := 1
-		for k := range c.diagram.layers {
-			widest = max(widest, c.diagram.layers[k].nodes())
-		}
-		sparse = append(sparse, tenant{c.diagram.first(), c.diagram.last(), bits.Len(uint(widest - 1)), &c.field})
+		sparse = append(sparse, tenant{c.diagram.first(), c.diagram.last(), c.diagram.nodeBits(), &c.field})
 	}
 	for _, c := range n.counters {
 		t := (tenant{c.first, c.last, bits.Len64(uint64(c.upper)), &c.field})
@@ -290,7 +291,8 @@ func (n *network) branching(k int) float64 {
 	branching := float64(s.values)
 	for _, l := range s.links {
 		d := l.chain.diagram
-		if d.row < 0 || len(d.layers) > implication && n.problem.Rows[d.row].Lower < n.problem.Rows[d.row].Upper {
+		isInequality := len(d.rows) == 1 && n.problem.Rows[d.rows[0]].Lower < n.problem.Rows[d.rows[0]].Upper
+		if len(d.rows) == 0 || isInequality && len(d.layers) > implication {
 			continue
 		}
 		possible := 0

@@ -25,6 +25,7 @@
 //   - The doll of a checkpoint is the problem of the least loss in the rows whose
 //     centres lie there or later. It bounds that part of every state's loss.
 //   - A pass searches one doll, or the whole problem, for a loss below a cutoff.
+//   - A strand is the rows of one stock along the whole chain. The braid is a second search, with one diagram for each strand.
 //
 // The files, in the order of a solve:
 //
@@ -35,6 +36,7 @@
 //	averaging.go  better shares
 //	search.go     the state of one call, its solutions and its bound
 //	strategy.go   what to try next, and with how much work
+//	braid.go      the second search, on the diagrams of strands.go
 //	calibration.go  better prices for dense rows
 //	nesting.go    one doll after another, and how far apart
 //	dolls.go      the cutoffs of one doll
@@ -48,6 +50,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/newel-solver/newel/internal/threads"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -85,7 +88,12 @@ type Row struct {
 type Problem struct {
 	Decisions []Decision
 	Rows      []Row
+	Strands   []Strand // they share no row, and have no dense one
 }
+
+// Strand is rows that run along the chain, and have few states between them. They are
+// in rings around a core: the search may leave the outer ones out.
+type Strand struct{ Rings [][]int }
 
 // Patterns charge a cost for certain combinations of some decisions' values.
 type Patterns struct {
@@ -172,6 +180,9 @@ func (s *Solver) Solve(ctx context.Context, objective *Objective, options Option
 	if options.Memory == 0 {
 		options.Memory = defaultMemory
 	}
+	if len(s.problem.Strands) > 0 {
+		options.Memory /= 2 // the braid gets as much
+	}
 	if s.rows == nil {
 		s.rows = newRowSet(ctx, s.problem, options)
 	}
@@ -182,5 +193,7 @@ func (s *Solver) Solve(ctx context.Context, objective *Objective, options Option
 	case s.rows.infeasible:
 		return Result{Bound: NoSolution}
 	}
-	return newSearch(ctx, newNetwork(s.problem, s.rows, objective), options).solve()
+	pool := threads.NewPool(options.Threads)
+	defer pool.Close()
+	return newSearch(ctx, newNetwork(s.problem, s.rows, objective), options, pool).solve()
 }

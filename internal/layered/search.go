@@ -38,11 +38,12 @@ type search struct {
 	bounds         []loss
 }
 
-func newSearch(ctx context.Context, n *network, options Options) *search {
+func newSearch(ctx context.Context, n *network, options Options, pool *threads.Pool) *search {
 	// Two pools and a table, each up to 1.5 times the width and grown by doubling, get a third of the memory.
 	const stateBytes, overhead = 72 + recordBytes, 3 * 3 * 2
-	s := &search{ctx: ctx, network: n, options: options, threads: threads.NewPool(options.Threads), result: Result{Bound: -NoSolution}}
+	s := &search{ctx: ctx, network: n, options: options, threads: pool, result: Result{Bound: -NoSolution}}
 	s.threads.Allow(work.Threads(ctx, options.Threads))
+	s.span = n.span*n.end()/max(len(n.stages), 1) + 1
 	s.widest = int(max(options.Memory/int64(overhead*(stateBytes+8*n.words)), 1))
 	return s
 }
@@ -59,13 +60,11 @@ func (s *search) forget() {
 
 func (s *search) solve() Result {
 	const beamWidth, wideBeamWidth = 30, 300
-	defer s.threads.Close()
 	n := s.network
 	if len(n.stages) == 0 {
 		s.offer(nil)
 		return Result{Solutions: s.result.Solutions}
 	}
-	s.span = n.span*n.end()/len(n.stages) + 1
 	s.share(make([]float64, len(n.problem.Rows)))
 	switch s.options.Effort {
 	case Beam:
@@ -146,8 +145,10 @@ func (s *search) done() bool {
 }
 
 // raise records a bound on the loss of the whole problem, and tells the caller.
-func (s *search) raise(bound loss) {
-	s.result.Bound = max(s.result.Bound, s.scale.cost(bound))
+func (s *search) raise(bound loss) { s.raiseCost(s.scale.cost(bound)) }
+
+func (s *search) raiseCost(bound Cost) {
+	s.result.Bound = max(s.result.Bound, bound)
 	if len(s.result.Solutions) > 0 {
 		s.result.Bound = min(s.result.Bound, s.result.Solutions[0].Cost)
 	}

@@ -102,50 +102,69 @@ func (n *network) pricedCost(k, v int, fraction uint) loss {
 // further cost goes to the rows in which the two differ: some of it evenly, the rest where the prices are.
 func (n *network) shareByPrices(prices []float64, fraction uint) {
 	const byPrice = 0.55 // either extreme measures several times slower
-	coefficients := make([][]int64, len(n.problem.Rows))
-	var reduced []float64
-	for k := range n.stages {
-		s := &n.stages[k]
-		for _, term := range n.problem.Decisions[k].Terms {
-			coefficients[term.Row] = term.Coefficients
+	chainOf := make([]*chain, len(n.problem.Rows))
+	for _, c := range n.chains {
+		for _, row := range c.diagram.rows {
+			chainOf[row] = c
 		}
+	}
+	var reduced []float64
+	var differs []bool // by link
+	for k := range n.stages {
+		// 1. What the rows pay.
+		s, terms := &n.stages[k], n.problem.Decisions[k].Terms
 		reduced = reduced[:0]
 		for v := range s.values {
 			reduced = append(reduced, math.Ldexp(float64(n.pricedCost(k, v, fraction)), -int(fraction)))
-			for _, l := range s.links {
-				l.shares[v] = 0
-				if l.chain.diagram.row >= 0 {
-					l.shares[v] = -prices[l.chain.diagram.row] * float64(coefficients[l.chain.diagram.row][v])
+		}
+		for position, l := range s.links {
+			clear(l.shares)
+			l.chain.position = position
+		}
+		for _, term := range terms {
+			if c := chainOf[term.Row]; c != nil {
+				for v, a := range term.Coefficients {
+					s.links[c.position].shares[v] -= prices[term.Row] * float64(a)
+					reduced[v] += prices[term.Row] * float64(a)
 				}
-				reduced[v] -= l.shares[v]
 			}
 		}
+
+		// 2. What is left of each value's cost, beyond the best one's.
 		best := slices.Index(reduced, slices.Min(reduced))
-		differs := func(l *link, v int) bool {
-			row := l.chain.diagram.row
-			return row >= 0 && coefficients[row][v] != coefficients[row][best]
-		}
+		differs = buffer.Resize(differs, len(s.links))
 		for v := range s.values {
-			differing, worth := 0.0, 0.0
-			for _, l := range s.links {
-				if differs(l, v) {
-					differing, worth = differing+1, worth+math.Abs(l.shares[v]-l.shares[best])
+			if v == best {
+				continue
+			}
+			clear(differs)
+			for _, term := range terms {
+				if c := chainOf[term.Row]; c != nil && term.Coefficients[v] != term.Coefficients[best] {
+					differs[c.position] = true
 				}
 			}
-			for _, l := range s.links {
+			differing, worth := 0.0, 0.0
+			for position, l := range s.links {
+				if differs[position] {
+					differing++
+					worth += math.Abs(l.shares[v] - l.shares[best])
+				}
+			}
+			for position, l := range s.links {
 				part := 0.0
 				switch {
-				case v == best:
 				case differing == 0:
 					part = 1 / float64(len(s.links))
-				case differs(l, v) && worth > 0:
+				case differs[position] && worth > 0:
 					part = (1-byPrice)/differing + byPrice*math.Abs(l.shares[v]-l.shares[best])/worth
-				case differs(l, v):
+				case differs[position]:
 					part = 1 / differing
 				}
 				l.shares[v] += part * (reduced[v] - reduced[best])
 			}
 		}
+
+		// 3. What is left of the best one's.
 		for _, l := range s.links {
 			for v := range s.values {
 				l.shares[v] += reduced[best] / float64(len(s.links))

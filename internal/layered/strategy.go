@@ -15,7 +15,12 @@ const (
 	firstWidth   = 16
 	mostWidening = 8 // of the beam, from one budget to the next
 
+	// So many solved dolls show that the dolls suit the problem.
+	manyDolls = 16
+
 	mostSweeps = 1000
+	// Averaging gets at most this part of the work that looks to remain.
+	partOfRemaining = 6
 )
 
 // strategy spends ever larger budgets on the dolls, on better shares, on passes over the whole problem and on a beam.
@@ -34,44 +39,83 @@ type strategy struct {
 	beamWork    work.Units
 }
 
+func (s *search) newStrategy() *strategy {
+	st := &strategy{search: s, width: firstWidth, beamWork: work.Units(firstWidth * stateWork * s.network.end())}
+	st.begin()
+	return st
+}
+
 func (s *search) prove() {
-	st := &strategy{search: s, budget: cmp.Or(s.options.limits.budget, firstBudget), width: firstWidth, beamWork: work.Units(firstWidth * stateWork * s.network.end())}
 	if sweeps := s.options.limits.sweeps; sweeps > 0 {
 		s.improveShares(sweeps)
 	}
+	st := s.newStrategy()
 	if s.options.Effort == Optimize {
 		st.beamWork = s.beam(st.width)
 	}
-	for st.begin(); !s.done(); {
-		if st.round() {
-			st.begin()
-			continue
-		}
-		if s.exhausted && st.width == s.widest {
-			s.result.OutOfMemory = !s.done()
+	budget := cmp.Or(s.options.limits.budget, firstBudget)
+	st.spend(budget)
+	var second *braid
+	if len(s.network.problem.Strands) > 0 && !s.done() {
+		second = s.newBraid()
+	}
+	for !s.done() {
+		if st.stuck() && (second == nil || second.strategy.stuck()) {
+			s.result.OutOfMemory = true
 			return
 		}
-		st.budget *= 2
+		budget *= 2
+		if second == nil {
+			st.spend(budget)
+			continue
+		}
+		second.round(partOf(budget, second.strategy.sweeps == 0 || second.nearsEnd(budget) || !st.nearsEnd(budget)))
+		st.spend(partOf(budget, !second.nearsEnd(budget) || !st.trails(second)))
 	}
 }
+
+// spend makes rounds until one has spent its budget.
+func (st *strategy) spend(budget work.Units) {
+	st.budget = budget
+	for !st.search.done() && !st.stuck() && st.round() {
+		st.begin()
+	}
+}
+
+// nearsEnd reports whether many dolls are solved, and the others look to need only some budgets.
+func (st *strategy) nearsEnd(budget work.Units) bool {
+	const budgets = 16
+	return st.nesting.exact >= manyDolls && st.search.remaining(st.nesting) < budgets*float64(budget)
+}
+
+// trails reports whether the search leaves a much larger gap than the braid.
+func (st *strategy) trails(b *braid) bool {
+	const ratio = 2
+	s := st.search
+	own := s.scale.cost(max(s.dolls.at(0).bound, st.whole.bound))
+	return s.best()-own > ratio*(s.best()-b.strategy.search.result.Bound)
+}
+
+// stuck reports whether memory allows neither a proof nor a wider beam.
+func (st *strategy) stuck() bool { return st.search.exhausted && st.width == st.search.widest }
 
 func (st *strategy) begin() {
 	st.nesting, st.direct = st.search.newNesting(), false
 	st.whole = &ascent{dense: st.search.hasDenseRows(), step: st.nesting.rate}
 }
 
-func (st *strategy) share(likeliest bool) work.Units {
+func partOf(budget work.Units, likeliest bool) work.Units {
 	if likeliest {
-		return st.budget
+		return budget
 	}
-	return st.budget / minorPart
+	return budget / minorPart
 }
 
 // round spends one budget, unless it changes the shares.
 func (st *strategy) round() (restarted bool) {
 	s := st.search
 	// 1. The dolls.
-	s.nest(st.nesting, st.share(!st.direct))
+	s.nest(st.nesting, partOf(st.budget, !st.direct))
 	remaining, nested := s.remaining(st.nesting), st.nesting.current == nil
 	if !nested && remaining < 2*float64(st.budget) && !s.exhausted {
 		return false
@@ -92,14 +136,11 @@ func (st *strategy) round() (restarted bool) {
 	if nested {
 		st.whole.bound = max(st.whole.bound, byDolls)
 	}
-	s.climb(st.whole, st.share(st.direct || nested))
+	s.climb(st.whole, partOf(st.budget, st.direct || nested))
 	st.direct = st.whole.bound > byDolls && remaining > st.patience(byDolls)*float64(st.budget)
 
-	// 4. A solution. On a long chain even the first beam costs more than the early budgets.
-	if st.beamWork <= 2*st.budget/minorPart || s.exhausted {
-		st.width = min(st.width*int(min(max(st.budget/minorPart/(st.beamWork+1), 1), mostWidening)), s.widest)
-		st.beamWork = s.beam(st.width)
-	}
+	// 4. A solution.
+	st.widenBeam(st.budget / minorPart)
 
 	// 5. Better prices for the dense rows, once those have cost more than solving the dolls again would.
 	if nested && s.hasDenseRows() && !s.done() && st.whole.spent > st.nesting.spent && s.recalibrate(&st.calibration) {
@@ -109,11 +150,20 @@ func (st *strategy) round() (restarted bool) {
 	return false
 }
 
+// widenBeam runs a beam of about so much work. On a long chain even the first costs more than the early budgets.
+func (st *strategy) widenBeam(units work.Units) {
+	s := st.search
+	if st.beamWork <= 2*units || s.exhausted {
+		st.width = min(st.width*int(min(max(units/(st.beamWork+1), 1), mostWidening)), s.widest)
+		st.beamWork = s.beam(st.width)
+	}
+}
+
 // patience returns within how many budgets the dolls must look to end, to stay the likeliest way. Passes
 // over the whole problem always gain a little on them, so that alone does not make those the favourite.
 // Neither does one hard doll after many easy ones.
 func (st *strategy) patience(byDolls loss) float64 {
-	const short, long, gapDivisor, manyDolls = 6, 50, 8, 16
+	const short, long, gapDivisor = 6, 50, 8
 	if st.nesting.exact < manyDolls && st.whole.bound-byDolls >= (st.search.cutoff()-byDolls)/gapDivisor {
 		return short
 	}
@@ -122,7 +172,7 @@ func (st *strategy) patience(byDolls loss) float64 {
 
 // sweepsDue returns how many sweeps of averaging are worth their work now, or 0.
 func (st *strategy) sweepsDue(remaining float64) int {
-	const leastSweeps, growth, budgets, partOfRemaining = 25, 3, 4, 6
+	const leastSweeps, growth, budgets = 25, 3, 4
 	affordable := min(budgets*float64(st.budget), remaining/partOfRemaining)
 	if sweeps := int(min(affordable/float64(st.search.network.sweepWork()), mostSweeps)); sweeps >= max(leastSweeps, growth*st.sweeps) {
 		return sweeps
