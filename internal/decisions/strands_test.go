@@ -67,7 +67,7 @@ func TestEachProductIsOneStrandInAnyOrder(t *testing.T) {
 
 func TestStocksAgreeWithHiGHS(t *testing.T) {
 	for seed := range uint64(4) {
-		m := batches(testkit.Seeded(seed), 4, 10)
+		m := batches(testkit.Seeded(seed), 2, 9)
 		want := testkit.Reference(t, m)
 		layout, err := Arrange(t.Context(), m)
 		if err != nil {

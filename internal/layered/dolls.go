@@ -56,7 +56,7 @@ func (s *search) adopt(p *pass) {
 			for _, step := range m.steps {
 				tail := step.field.read(key)
 				a := n.arena[step.first+tail*uint64(m.values)+uint64(v)]
-				key[step.field.word] ^= (tail ^ a.head()) << step.field.shift
+				key[step.field.word] ^= a.change() << step.field.shift
 				lost += a.loss()
 			}
 		}

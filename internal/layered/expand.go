@@ -127,11 +127,16 @@ nextValue:
 				childKey[w] = word
 			}
 		}
+		word, change := steps[0].field.word, uint64(0)
 		for k := range steps {
 			f := &steps[k].field
-			shift := f.shift & 63
-			childKey[f.word] = childKey[f.word]&^(f.mask<<shift) | arena[tails[k]+v].head()<<shift
+			if f.word != word {
+				childKey[word] ^= change
+				word, change = f.word, 0
+			}
+			change ^= arena[tails[k]+v].change() << (f.shift & 63)
 		}
+		childKey[word] ^= change
 		child.loss, child.bound = parent.loss+sum, bound
 		child.origin, child.choice = parent.origin, parent.choice+uint32(v)*m.weight
 		if depth+1 < len(e.moves) {

@@ -53,6 +53,7 @@ func (s *search) nest(n *nesting, budget work.Units) {
 		s.climb(a, limit-n.spent)
 		n.spent += a.spent - before
 		if !a.solved {
+			s.forecast(n)
 			return
 		}
 		pace := float64(a.spent) / float64(s.dolls.at(0).checkpoint-a.doll)
@@ -63,16 +64,30 @@ func (s *search) nest(n *nesting, budget work.Units) {
 		if a.doll > 0 {
 			n.current = s.newAscent(n.spacer.next(), n.rate)
 		}
+		s.forecast(n)
 	}
 }
 
-// remaining estimates the work of the dolls that are left, from that of the latest ones.
+// remaining estimates the work of the dolls that are left, from that of the earlier ones.
 func (s *search) remaining(n *nesting) float64 {
 	if n.current == nil {
 		return 0
 	}
 	next := s.dolls[n.exact-1].checkpoint
+	if n.exact >= manyDolls {
+		// One hard doll among many says little of the others, and may take as long again.
+		return float64(n.spent)*float64(next)/float64(s.network.end()-next) + float64(n.current.spent)
+	}
 	return float64(next) * max(n.pace, float64(n.current.spent)/float64(next-n.current.doll))
+}
+
+// forecast tells who runs the search when it looks to end, and reports whether that is soon.
+// The last pass of a problem with dense rows cannot be foreseen.
+func (s *search) forecast(n *nesting) (soon bool) {
+	if s.hasDenseRows() {
+		return work.Expect(s.ctx, 0)
+	}
+	return work.Expect(s.ctx, work.Units(min(s.remaining(n), math.MaxInt64/4)))
 }
 
 // sketch gives the dolls that are not yet solved rough bounds, so that a limit finds a good bound, and the beam a good guide.

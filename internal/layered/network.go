@@ -33,6 +33,7 @@ func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 	const (
 		leastRowArcs = 1 << 12
 		arcWork      = 12
+		easyArcWork  = 60 // for all of a search whose dolls are easy
 		// Finer tables than this hardly tighten a bound, and fall out of the cache.
 		mostArcsPerValue = 2048
 	)
@@ -47,7 +48,7 @@ func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 	// The diagrams get half the memory.
 	arcsPerValue := int(min(min(options.Memory/2/arcBytes, mostArcs)/int64(max(values, 1))+2, mostArcsPerValue))
 
-	set := &rowSet{}
+	set, arcs := &rowSet{}, 0
 	for i, row := range p.Rows {
 		q := &inequalities[i]
 		q.lower, q.upper = row.Lower, row.Upper
@@ -69,6 +70,8 @@ func newRowSet(ctx context.Context, p *Problem, options Options) *rowSet {
 		}
 		d.rows = []int{i}
 		set.diagrams = append(set.diagrams, d)
+		arcs += d.arcs()
+		work.Expect(ctx, easyArcWork*work.Units(arcs*len(p.Rows)/(i+1)))
 		work.Spend(ctx, arcWork*work.Units(d.arcs()))
 		if ctx.Err() != nil {
 			break

@@ -20,14 +20,14 @@ const (
 	mostFraction = 20
 )
 
-// arc has its loss above the 16 bits of its head.
+// arc has its loss above 16 bits that turn its tail into its head, by exclusive or.
 type arc uint64
 
-const headBits = 16
+const nodeBits = 16
 
-func newArc(l loss, head node) arc { return arc(l)<<headBits | arc(head) }
-func (a arc) loss() loss           { return loss(a >> headBits) }
-func (a arc) head() uint64         { return uint64(node(a)) }
+func newArc(l loss, tail int, head node) arc { return arc(l)<<nodeBits | arc(node(tail)^head) }
+func (a arc) loss() loss                     { return loss(a >> nodeBits) }
+func (a arc) change() uint64                 { return uint64(node(a)) }
 
 // scale converts between costs and losses: a solution's cost is (base + its loss) / 2^fraction.
 type scale struct {
@@ -238,7 +238,7 @@ func (l *link) computeLosses(arcs []arc, later, earlier []loss, fraction uint) {
 			first, second := heads[2*n], heads[2*n+1]
 			a, b := shares[0]+later[min(int(first), last)], shares[1]+later[min(int(second), last)]
 			least := min(a, b, ruledOut)
-			arcs[2*n], arcs[2*n+1], earlier[n] = newArc(excess(a, least), first), newArc(excess(b, least), second), least
+			arcs[2*n], arcs[2*n+1], earlier[n] = newArc(excess(a, least), n, first), newArc(excess(b, least), n, second), least
 		}
 		return
 	}
@@ -253,7 +253,7 @@ func (l *link) computeLosses(arcs []arc, later, earlier []loss, fraction uint) {
 			sums[v], least = sum, min(least, sum)
 		}
 		for v := range shares {
-			arcs[first+v] = newArc(excess(sums[v], least), heads[first+v])
+			arcs[first+v] = newArc(excess(sums[v], least), n, heads[first+v])
 		}
 		earlier[n] = least
 	}

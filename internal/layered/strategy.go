@@ -117,7 +117,7 @@ func (st *strategy) round() (restarted bool) {
 	// 1. The dolls.
 	s.nest(st.nesting, partOf(st.budget, !st.direct))
 	remaining, nested := s.remaining(st.nesting), st.nesting.current == nil
-	if !nested && remaining < 2*float64(st.budget) && !s.exhausted {
+	if !nested && !s.exhausted && (remaining < 2*float64(st.budget) || st.nesting.exact >= manyDolls && s.forecast(st.nesting)) {
 		return false
 	}
 

@@ -1,6 +1,10 @@
 package portfolio
 
-import "github.com/newel-solver/newel/internal/work"
+import (
+	"slices"
+
+	"github.com/newel-solver/newel/internal/work"
+)
 
 const (
 	// A round is a part of the time so far, so a proof waits for at most that part.
@@ -62,6 +66,8 @@ func (s *schedule) weight(r *runner) float64 {
 	switch {
 	case r.retired || s.clock < r.Joins || r.Improver && r.part.agreed.solution == nil:
 		return 0
+	case s.Threads == 1 && !r.endsSoon && slices.ContainsFunc(r.part.runners, (*runner).isAwaited):
+		return 0
 	case r.Heuristic && s.clock > 2*max(r.lastImproved, r.Joins)+work.Second:
 		return staleFactor * r.Weight
 	case r.Steady && s.clock > trialAge && r.part.agreed.trails(r):
@@ -71,6 +77,8 @@ func (s *schedule) weight(r *runner) float64 {
 	}
 	return r.Weight
 }
+
+func (r *runner) isAwaited() bool { return r.endsSoon && !r.retired }
 
 func (s *schedule) newTurn(r *runner, round int, clock, grant work.Units) *turn {
 	s.sequence++

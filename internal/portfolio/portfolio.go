@@ -79,8 +79,10 @@ type Standing struct {
 // Options steer a run. The functions are called one at a time.
 type Options struct {
 	Threads int
-	Report  func(Standing)
-	Note    func(message string)
+	// On a single thread, an engine that expects to end within this much work has its part to itself. If it is wrong, the others lose no more than that.
+	Patience work.Units
+	Report   func(Standing)
+	Note     func(message string)
 	// Enough, if set, ends the run with ErrEnough once it holds.
 	Enough func(objective, bound float64) bool
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -98,6 +99,37 @@ func TestACheckedSolutionVoidsAnEnginesBounds(t *testing.T) {
 	liar.Successors = func(error) []portfolio.Engine { return []portfolio.Engine{rising(70), descending("down", 70)} }
 	if s, err := run(t, portfolio.Options{Threads: 2}, []portfolio.Engine{liar}); err != nil || !s.Proven || s.Objective != 70 || s.Method != "up" {
 		t.Errorf("%+v and %v", s, err)
+	}
+}
+
+func TestTheOthersWaitForAnEngineThatEndsSoonUnlessItIsWrong(t *testing.T) {
+	const steps = 50 // of 10 ms
+	for _, c := range []struct {
+		expected, patience work.Units
+		waits              bool
+	}{{work.Second, 2 * work.Second, true}, {work.Second, work.Second / 2, false}, {work.Second / 10, 2 * work.Second, false}} {
+		lead := scripted("lead", func(t *tracker.Tracker, step int) (bool, error) {
+			if step == steps {
+				t.Offer([]float64{7})
+				t.Raise(7)
+			}
+			return step == steps, nil
+		})
+		script := lead.Run
+		lead.Run = func(ctx context.Context, t *tracker.Tracker) error {
+			work.Expect(ctx, c.expected)
+			return script(ctx, t)
+		}
+		var ran atomic.Bool
+		other := scripted("other", func(*tracker.Tracker, int) (bool, error) {
+			ran.Store(true)
+			return false, nil
+		})
+		other.Joins = 50 * work.Millisecond
+		s, err := run(t, portfolio.Options{Threads: 1, Patience: c.patience}, []portfolio.Engine{lead, other})
+		if err != nil || !s.Proven || ran.Load() == c.waits {
+			t.Errorf("%+v: the other ran: %v; %v", c, ran.Load(), err)
+		}
 	}
 }
 

@@ -23,9 +23,10 @@ type runner struct {
 	threads int     // that it holds
 	ended   bool    // its goroutine has returned, or has been told to
 
-	// These two change only in a merge, so a plan may depend on them.
+	// These change only in a merge, so a plan may depend on them.
 	retired      bool
 	lastImproved work.Units // when it joined, or last found the best solution
+	endsSoon     bool       // by its own estimate
 }
 
 // turn is one engine's work in one round.
@@ -39,11 +40,12 @@ type turn struct {
 	value    float64
 	audits   *runner // whose claim the turn is to check, or nil
 
-	over  bool
-	state tracker.State
-	spent work.Units
-	ended bool // Run returned err
-	err   error
+	over     bool
+	state    tracker.State
+	spent    work.Units
+	endsSoon bool
+	ended    bool // Run returned err
+	err      error
 }
 
 // event is the end of a turn.
@@ -62,7 +64,7 @@ func (s *schedule) begin(t *turn, threads int) bool {
 		r.tracker = tracker.New(r.Model, func(state tracker.State) { s.board.post(r, state) })
 		r.tracker.Enter(tracker.Searching)
 		ctx, r.cancel = context.WithCancel(s.ctx)
-		ctx, r.meter = work.NewMeter(ctx, func() { s.events.push(event{runner: r}) })
+		ctx, r.meter = work.NewMeter(ctx, s.Patience, func() { s.events.push(event{runner: r}) })
 	}
 	if t.value < r.tracker.State().Objective {
 		r.tracker.Offer(t.solution)

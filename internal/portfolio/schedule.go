@@ -154,6 +154,7 @@ func (s *schedule) receive(e event) {
 	t := r.turns[0]
 	r.tracker.Pause()
 	t.over, t.state, t.spent, t.ended, t.err = true, r.tracker.State(), r.meter.Spent(), e.ended, e.err
+	t.endsSoon = r.meter.EndsSoon()
 	s.free += r.threads
 	r.turns, r.threads, r.queued, r.ended = r.turns[1:], 0, false, e.ended
 	if !r.ended {
@@ -216,6 +217,7 @@ func (s *schedule) merge(t *turn) error {
 	if t.state.Objective < p.agreed.scale.Level(p.agreed.objective) {
 		r.lastImproved = t.clock
 	}
+	r.endsSoon = t.endsSoon
 	// 1. Engines that are refuted or have failed make way for their successors.
 	for _, refuted := range p.agreed.record(r, t.state) {
 		s.board.refute(refuted)

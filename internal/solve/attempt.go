@@ -18,6 +18,7 @@ import (
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/presolve"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -113,6 +114,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 
 	// 4. The search.
 	options := portfolio.Options{Threads: a.threads(), Report: a.report, Note: func(message string) { a.note("%s", message) }}
+	options.Patience = a.patience(ctx) / work.Units(max(len(parts), 1))
 	if a.Gap > 0 {
 		options.Enough = func(objective, bound float64) bool {
 			offset := a.reduction.Model.Offset

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/bcp"
@@ -31,6 +32,16 @@ const (
 	// On a part of so few variables, bb ends before HiGHS has set itself up.
 	tinyPart = 20
 )
+
+// patience returns for how long an engine that foresees its proof may work on that alone.
+// A gap limit or a short time limit needs bounds and solutions early instead.
+func (c *Config) patience(ctx context.Context) work.Units {
+	const usual, shortLimit = 4 * work.Second, 7500 * time.Millisecond
+	if deadline, limited := ctx.Deadline(); c.Gap > 0 || limited && time.Until(deadline) < shortLimit {
+		return 0
+	}
+	return usual
+}
 
 // auto returns the engines for a part, and why the first of them leads.
 func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reason string, err error) {

@@ -47,26 +47,41 @@ func Threads(ctx context.Context, wanted int) int {
 	return wanted
 }
 
+// Expect records that the engine looks to end after so much more work, and reports whether that is within
+// its meter's patience. It is void under a [Limit], where it would speak of one task only.
+func Expect(ctx context.Context, units Units) (soon bool) {
+	m, metered := ctx.Value(accountKey{}).(*Meter)
+	if !metered {
+		return false
+	}
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.end = m.spent + units
+	return m.endsSoon()
+}
+
 // Meter holds an engine between its turns.
 //
 // Grants add up, so a turn ends in the call of Spend that takes the total to
 // their sum. That is the same point in every run, also where goroutines race:
 // the engine gets past their join exactly if all their work fits the sum.
 type Meter struct {
-	done    <-chan struct{}
-	onPause func()
-	allowed atomic.Int32 // threads
+	done     <-chan struct{}
+	onPause  func()
+	patience Units
+	allowed  atomic.Int32 // threads
 
 	mutex          sync.Mutex
 	spent, granted Units
+	end            Units // the total that is expected
 	running        bool
 	resume         chan struct{} // closed by the next grant
 }
 
 // NewMeter returns the context for an engine, and its meter. OnPause is called
 // once at the end of each turn, and must not block. The end of ctx lifts all pauses.
-func NewMeter(ctx context.Context, onPause func()) (context.Context, *Meter) {
-	m := &Meter{done: ctx.Done(), onPause: onPause, resume: make(chan struct{})}
+func NewMeter(ctx context.Context, patience Units, onPause func()) (context.Context, *Meter) {
+	m := &Meter{done: ctx.Done(), onPause: onPause, patience: patience, resume: make(chan struct{})}
 	return context.WithValue(ctx, accountKey{}, m), m
 }
 
@@ -91,6 +106,15 @@ func (m *Meter) Spent() Units {
 	defer m.mutex.Unlock()
 	return m.spent
 }
+
+// EndsSoon reports whether the engine expects an end within the patience, and is not past it.
+func (m *Meter) EndsSoon() bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.endsSoon()
+}
+
+func (m *Meter) endsSoon() bool { return m.spent < m.end && m.end < m.patience }
 
 func (m *Meter) threads() int { return int(m.allowed.Load()) }
 

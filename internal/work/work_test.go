@@ -8,7 +8,7 @@ import (
 
 func TestATurnEndsAtTheSumOfTheGrants(t *testing.T) {
 	paused, steps := make(chan struct{}, 1), 0
-	ctx, meter := work.NewMeter(t.Context(), func() { paused <- struct{}{} })
+	ctx, meter := work.NewMeter(t.Context(), 0, func() { paused <- struct{}{} })
 	meter.Grant(25, 1)
 	go func() {
 		for ctx.Err() == nil {
