@@ -13,8 +13,9 @@ type dolls struct {
 	bound        []value // on the doll's optimum
 	firstSegment []int   // of the entries that start in the row or later
 
-	next int     // the row of the last doll that is not solved; negative once all are
-	fall float64 // by which a doll's optimum typically lies below its first bound
+	next      int // the row of the last doll that is neither solved nor passed over; negative once all are
+	allowance work.Allowance
+	fall      float64 // by which a doll's optimum typically lies below its first bound
 }
 
 func newDolls(rowOptima []value, segments []segment) dolls {
@@ -58,11 +59,29 @@ func (s *search) prove() {
 // solveDolls goes on until a doll exceeds the budget, and reports whether the search is over instead.
 func (s *search) solveDolls(budget work.Units) (over bool) {
 	for s.dolls.next >= 0 && !s.done() {
-		if s.result.OutOfMemory || !s.solveDoll(s.dolls.next, budget) {
+		if s.result.OutOfMemory || !s.settleDoll(budget) {
 			return s.done()
 		}
-		s.dolls.next -= dollRows
 	}
+	return true
+}
+
+// settleDoll solves the next doll or passes over it, unless it exceeds the budget before either.
+//
+// A doll that takes far longer than the others has mostly just an unlucky opening. Its bound so far serves the next ones nearly as well.
+func (s *search) settleDoll(budget work.Units) (settled bool) {
+	const tail = 6 // times the usual work
+	d, allowed := &s.dolls, work.Unlimited
+	if d.next > 0 {
+		allowed = d.allowance.Next(tail)
+	}
+	before := s.spent
+	solved := s.solveDoll(d.next, min(budget, allowed))
+	if !solved && budget < allowed {
+		return false
+	}
+	d.allowance.Record(s.spent-before, solved)
+	d.next -= dollRows
 	return true
 }
 

@@ -57,8 +57,7 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64
 func (o *optimizer) solveIfEasy() bool {
 	const easyPart = 8 // of the first budget
 	s, total := o.stage.search, o.options.budget/easyPart
-	for s.dolls.next >= 0 && s.spent < total && !s.done() && s.solveDoll(s.dolls.next, total) {
-		s.dolls.next -= dollRows
+	for s.dolls.next >= 0 && s.spent < total && !s.done() && s.settleDoll(total) {
 	}
 	return o.done()
 }

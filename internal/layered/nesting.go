@@ -8,19 +8,23 @@ import (
 )
 
 // nesting solves the dolls from the last to the first.
+//
+// Most of a doll's states arise where it starts, among decisions that nearly tie because they have lost some of their
+// rows. So a doll that takes far longer than the others has mostly just an unlucky start, and is passed over with the bound that it has.
 type nesting struct {
-	current *ascent // nil once the first is solved
-	exact   int     // the number of dolls on the stack that are solved
-	rate    float64 // by which a segment typically raises the bound
-	pace    float64 // the work for each segment, lately
-	spacer  spacer
-	spent   work.Units
+	current   *ascent // nil once the first is solved
+	settled   int     // the number of dolls on the stack that are solved or passed over
+	rate      float64 // by which a segment typically raises the bound
+	pace      float64 // the work for each segment, lately
+	spacer    spacer
+	allowance work.Allowance
+	spent     work.Units
 }
 
 func (s *search) newNesting() *nesting {
 	const firstRate = 0.01 // in typical costs
 	// Closer dolls would let a state touch rows beyond its lanes.
-	n := &nesting{exact: 1, spacer: spacer{least: s.span/(lanes-1) + 1}}
+	n := &nesting{settled: 1, spacer: spacer{least: s.span/(lanes-1) + 1}}
 	n.rate = firstRate * s.network.typicalCost() * float64(loss(1)<<s.scale.fraction)
 	n.current = s.newAscent(n.spacer.next(), n.rate)
 	return n
@@ -46,25 +50,41 @@ func (s *search) push(a *ascent, rate float64) float64 {
 
 // nest goes on with the dolls for so much work.
 func (s *search) nest(n *nesting, budget work.Units) {
-	const paceMemory = 4 // dolls
-	s.dolls = s.dolls[:n.exact]
+	const tail = 2 // times the usual work
+	s.dolls = s.dolls[:n.settled]
 	for limit := n.spent + budget; n.current != nil && n.spent < limit && !s.done() && !s.exhausted; {
-		a, before := n.current, n.current.spent
-		s.climb(a, limit-n.spent)
-		n.spent += a.spent - before
-		if !a.solved {
-			s.forecast(n)
-			return
-		}
-		pace := float64(a.spent) / float64(s.dolls.at(0).checkpoint-a.doll)
-		n.spacer.learn(pace)
-		n.pace += (pace - n.pace) / min(float64(n.exact), paceMemory)
-		n.rate = s.push(a, n.rate)
-		n.exact, n.current = len(s.dolls), nil
+		a, before, allowed := n.current, n.current.spent, work.Unlimited
 		if a.doll > 0 {
-			n.current = s.newAscent(n.spacer.next(), n.rate)
+			allowed = n.allowance.Next(tail)
+		}
+		s.climb(a, min(limit-n.spent, allowed-a.spent))
+		n.spent += a.spent - before
+		if a.solved || a.spent >= allowed {
+			s.settle(n)
 		}
 		s.forecast(n)
+	}
+}
+
+// settle takes the bound of the current doll as it is, and moves on to the next.
+func (s *search) settle(n *nesting) {
+	const paceMemory = 4 // dolls
+	a, passedOver := n.current, n.allowance.Overruns()
+	pace := float64(a.spent) / float64(s.dolls.at(passedOver).checkpoint-a.doll)
+	if passedOver == 0 {
+		n.spacer.learn(pace)
+	}
+	n.pace += (pace - n.pace) / min(float64(n.settled), paceMemory)
+	n.allowance.Record(a.spent, a.solved)
+	n.rate = s.push(a, n.rate)
+	n.settled = len(s.dolls)
+	switch {
+	case a.doll == 0:
+		n.current = nil
+	case a.solved:
+		n.current = s.newAscent(n.spacer.next(), n.rate)
+	default:
+		n.current = s.newAscent(n.spacer.spacing(n.spacer.best()), n.rate)
 	}
 }
 
@@ -73,8 +93,8 @@ func (s *search) remaining(n *nesting) float64 {
 	if n.current == nil {
 		return 0
 	}
-	next := s.dolls[n.exact-1].checkpoint
-	if n.exact >= manyDolls {
+	next := s.dolls[n.settled-1].checkpoint
+	if n.settled >= manyDolls {
 		// One hard doll among many says little of the others, and may take as long again.
 		return float64(n.spent)*float64(next)/float64(s.network.end()-next) + float64(n.current.spent)
 	}

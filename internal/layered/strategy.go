@@ -85,7 +85,7 @@ func (st *strategy) spend(budget work.Units) {
 // nearsEnd reports whether many dolls are solved, and the others look to need only some budgets.
 func (st *strategy) nearsEnd(budget work.Units) bool {
 	const budgets = 16
-	return st.nesting.exact >= manyDolls && st.search.remaining(st.nesting) < budgets*float64(budget)
+	return st.nesting.settled >= manyDolls && st.search.remaining(st.nesting) < budgets*float64(budget)
 }
 
 // trails reports whether the search leaves a much larger gap than the braid.
@@ -117,7 +117,7 @@ func (st *strategy) round() (restarted bool) {
 	// 1. The dolls.
 	s.nest(st.nesting, partOf(st.budget, !st.direct))
 	remaining, nested := s.remaining(st.nesting), st.nesting.current == nil
-	if !nested && !s.exhausted && (remaining < 2*float64(st.budget) || st.nesting.exact >= manyDolls && s.forecast(st.nesting)) {
+	if !nested && !s.exhausted && (remaining < 2*float64(st.budget) || st.nesting.settled >= manyDolls && s.forecast(st.nesting)) {
 		return false
 	}
 
@@ -164,7 +164,7 @@ func (st *strategy) widenBeam(units work.Units) {
 // Neither does one hard doll after many easy ones.
 func (st *strategy) patience(byDolls loss) float64 {
 	const short, long, gapDivisor = 6, 50, 8
-	if st.nesting.exact < manyDolls && st.whole.bound-byDolls >= (st.search.cutoff()-byDolls)/gapDivisor {
+	if st.nesting.settled < manyDolls && st.whole.bound-byDolls >= (st.search.cutoff()-byDolls)/gapDivisor {
 		return short
 	}
 	return long

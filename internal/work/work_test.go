@@ -45,3 +45,20 @@ func TestALimitEndsItsContextAndCountsOutsideToo(t *testing.T) {
 		t.Errorf("%d and %d are spent, and outside: %v", inner.Spent(), outer.Spent(), outerContext.Err())
 	}
 }
+
+func TestAnAllowanceFollowsTheUsualWorkAndGrowsWithOverruns(t *testing.T) {
+	var a work.Allowance
+	if a.Next(2) != work.Unlimited {
+		t.Errorf("the first task gets only %d", a.Next(2))
+	}
+	for range 20 {
+		a.Record(1000, true)
+	}
+	usual := a.Next(2)
+	a.Record(usual, false)
+	afterOverrun := a.Next(2)
+	a.Record(1000, true)
+	if usual < 1500 || usual > 3000 || afterOverrun < 2*usual || a.Next(2) > 3000 || a.Overruns() != 0 {
+		t.Errorf("the allowances are %d, %d and %d", usual, afterOverrun, a.Next(2))
+	}
+}
