@@ -42,6 +42,25 @@ func newDolls(rowOptima []value, segments []segment) dolls {
 // left returns the number of dolls that are not solved.
 func (d *dolls) left() int { return (d.next + dollRows) / dollRows }
 
+// mostlyQuick reports whether many dolls are settled, and the usual one has taken little work.
+func (d *dolls) mostlyQuick() bool {
+	const manyDolls, quickDoll = 16, 60 * work.Millisecond
+	return d.allowance.Tasks() >= manyDolls && d.allowance.Usual() < quickDoll
+}
+
+// budget returns what a doll may take in a round. It is held back while many are left and each takes
+// long. A proof is then far off, so rough bounds and solutions are worth more, and they need little memory.
+func (d *dolls) budget(round work.Units) work.Units {
+	const longDoll, manyLeft, divisor, factor = 500 * work.Millisecond, 24, 8, 3
+	switch {
+	case d.mostlyQuick():
+		return factor * round
+	case d.left() < manyLeft:
+		return round
+	}
+	return min(round, max(round/divisor, longDoll))
+}
+
 // prove solves the dolls from the last to the first.
 //
 // A doll that exceeds its budget may take very long, so before it gets a larger

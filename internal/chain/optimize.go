@@ -158,7 +158,7 @@ func (o *optimizer) canNarrow() bool {
 func (o *optimizer) round(budget work.Units) {
 	// 1. The dolls.
 	left := o.stage.search.dolls.left()
-	over := o.stage.search.solveDolls(dollBudget(budget, left))
+	over := o.stage.search.solveDolls(o.stage.search.dolls.budget(budget))
 	if o.done() {
 		return
 	}
@@ -170,6 +170,9 @@ func (o *optimizer) round(budget work.Units) {
 	// 2. A better solution. This and the rough dolls get more, the further off a proof looks.
 	const dollsPerHalfBudget, mostHalfBudgets = 8, 6
 	side := budget / 2 * work.Units(min(2*o.stalled, 1+o.stage.search.dolls.left()/dollsPerHalfBudget, mostHalfBudgets))
+	if o.stage.search.dolls.mostlyQuick() && o.stalled == 1 {
+		side = budget / 2
+	}
 	if o.neighbourhoods == nil {
 		o.neighbourhoods = newNeighbourhoods(o.filter, o.options)
 		o.searchUnlikeItems(budget)
@@ -197,16 +200,6 @@ func (o *optimizer) round(budget work.Units) {
 	if o.stage.search.result.OutOfMemory {
 		o.result.OutOfMemory = o.stage.search.beamFor(budget)
 	}
-}
-
-// dollBudget holds a doll back while many are left and each takes long. A proof is then far
-// off, so rough bounds and solutions are worth more, and they need little memory.
-func dollBudget(budget work.Units, left int) work.Units {
-	const longDoll, manyDolls, divisor = 500 * work.Millisecond, 24, 8
-	if left < manyDolls {
-		return budget
-	}
-	return min(budget, max(budget/divisor, longDoll))
 }
 
 // ownSolution returns the best that the optimizer has found, or else the empty one.

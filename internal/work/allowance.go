@@ -19,7 +19,7 @@ func (a *Allowance) Next(tail float64) Units {
 	if a.tasks < fewestTasks {
 		return Unlimited
 	}
-	return Units(min(tail*math.Exp(a.usual)*math.Pow(growth, float64(a.overruns)), float64(Unlimited)))
+	return Units(min(tail*float64(a.Usual())*math.Pow(growth, float64(a.overruns)), float64(Unlimited)))
 }
 
 // Record takes the work of a task, and whether it was finished.
@@ -32,6 +32,12 @@ func (a *Allowance) Record(spent Units, finished bool) {
 		a.overruns = 0
 	}
 }
+
+// Tasks returns how many are recorded.
+func (a *Allowance) Tasks() int { return a.tasks }
+
+// Usual returns the geometric mean of their work.
+func (a *Allowance) Usual() Units { return Units(math.Exp(a.usual)) }
 
 // Overruns returns how many tasks have been given up since the last one that was finished.
 func (a *Allowance) Overruns() int { return a.overruns }
