@@ -46,12 +46,8 @@ func (b *braid) round(budget work.Units) {
 	st, s := &b.strategy, b.strategy.search
 	st.budget = budget
 	s.raise(0) // which also fetches the best solution
-	if sweeps := st.sweepsDue(min(b.remaining(), sweepBudgets*partOfRemaining*float64(budget))); sweeps > 0 && !s.done() {
-		st.sweeps = mostSweeps
-		if s.improveShares(sweeps) {
-			st.sweeps = sweeps
-			st.begin()
-		}
+	if st.average(min(b.remaining(), sweepBudgets*partOfRemaining*float64(budget))) {
+		st.begin()
 	}
 	st.widenBeam(budget / beamPart)
 	if !s.exhausted {

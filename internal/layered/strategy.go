@@ -2,6 +2,7 @@ package layered
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/work"
@@ -33,7 +34,7 @@ type strategy struct {
 	whole   *ascent
 	direct  bool // passes over the whole problem look to win without the dolls
 
-	sweeps      int // of the last averaging
+	sweeps      int // the fewest that the next averaging must have; 0 before the first
 	calibration calibration
 	width       int
 	beamWork    work.Units
@@ -122,12 +123,8 @@ func (st *strategy) round() (restarted bool) {
 	}
 
 	// 2. Better shares, if the end is far, and else rough dolls.
-	if sweeps := st.sweepsDue(remaining); sweeps > 0 {
-		st.sweeps = sweeps
-		if s.improveShares(sweeps) {
-			return true
-		}
-		st.sweeps = mostSweeps
+	if st.average(remaining) {
+		return true
 	}
 	s.sketch(st.nesting, st.budget/minorPart)
 
@@ -170,18 +167,33 @@ func (st *strategy) patience(byDolls loss) float64 {
 	return long
 }
 
-// sweepsDue returns how many sweeps of averaging are worth their work now, or 0.
-func (st *strategy) sweepsDue(remaining float64) int {
-	const leastSweeps, growth, budgets = 25, 3, 4
+// average improves the shares if enough sweeps are worth their work now, and reports whether it has changed them.
+// That voids the dolls, so after a modest gain it takes far more sweeps to try again.
+func (st *strategy) average(remaining float64) (restarted bool) {
+	const (
+		leastSweeps, budgets     = 25, 4
+		goodPart                 = 1.0 / 3 // of the gap
+		afterGood, afterModerate = 3, 20   // times the sweeps
+	)
 	affordable := min(budgets*float64(st.budget), remaining/partOfRemaining)
-	if sweeps := int(min(affordable/float64(st.search.network.sweepWork()), mostSweeps)); sweeps >= max(leastSweeps, growth*st.sweeps) {
-		return sweeps
+	sweeps := int(min(affordable/float64(st.search.network.sweepWork()), mostSweeps))
+	if sweeps < max(leastSweeps, st.sweeps) || st.search.done() {
+		return false
 	}
-	return 0
+	closed, kept := st.search.improveShares(sweeps)
+	switch {
+	case !kept:
+		st.sweeps = math.MaxInt
+	case closed >= goodPart:
+		st.sweeps = afterGood * sweeps
+	default:
+		st.sweeps = afterModerate * sweeps
+	}
+	return kept
 }
 
-// improveShares averages the shares, and keeps them if they close a good part of the gap. On knapsack rows they seldom do.
-func (s *search) improveShares(sweeps int) (kept bool) {
+// improveShares averages the shares, and keeps them if they close a part of the gap, which it returns. On knapsack rows they seldom do.
+func (s *search) improveShares(sweeps int) (closed float64, kept bool) {
 	const hot, cold, leastPart = 0.1, 0.002, 0.05 // the first two in typical costs
 	n, old := s.network, s.scale
 	var saved [][]float64
@@ -191,14 +203,15 @@ func (s *search) improveShares(sweeps int) (kept bool) {
 		}
 	}
 	n.average(s.ctx, s.threads, sweeps, hot*n.typicalCost(), cold*n.typicalCost())
-	gap := loss(0)
+	gap := loss(1) // without a solution any gain counts
 	if cutoff := s.cutoff(); cutoff < infinite {
-		gap = cutoff
+		gap = max(cutoff, 1)
 	}
 	scale, feasible := n.computeLosses(old.fraction)
-	if !feasible || scale.sound() && float64(scale.base-old.base) > leastPart*float64(gap) {
+	closed = float64(scale.base-old.base) / float64(gap)
+	if !feasible || scale.sound() && closed > leastPart {
 		s.restart(old.fraction)
-		return true
+		return closed, true
 	}
 	for _, c := range n.chains {
 		for _, l := range c.links {
@@ -206,5 +219,5 @@ func (s *search) improveShares(sweeps int) (kept bool) {
 		}
 	}
 	n.computeLosses(old.fraction)
-	return false
+	return closed, false
 }

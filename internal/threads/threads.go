@@ -110,6 +110,16 @@ func (p *Pool) Run(together bool, job func(member int)) {
 	}
 }
 
+// Each calls job for every number below count, in any order, and waits. Each thread takes the next as it gets free.
+func (p *Pool) Each(count int, job func(number int)) {
+	var next atomic.Int64
+	p.Run(count > 1, func(int) {
+		for number := int(next.Add(1)) - 1; number < count; number = int(next.Add(1)) - 1 {
+			job(number)
+		}
+	})
+}
+
 // Close ends the helpers.
 func (p *Pool) Close() {
 	for _, h := range p.helpers {
