@@ -359,3 +359,27 @@ func BenchmarkHorizon(b *testing.B) {
 		})
 	}
 }
+
+// Most weights are one or two units and profits follow them, so a small budget leads through the core and its prices.
+func TestAlikeItemsAgreeWithTheSubsetProgram(t *testing.T) {
+	const unit, rows = 7, 90
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		p, o := &Problem{Capacity: slices.Repeat([]int64{int64(r.Between(3*unit, 5*unit))}, rows)}, &Objective{}
+		for range 2 * rows {
+			first, weight := r.IntN(rows), int64(unit*r.Between(1, 2))
+			if r.OneIn(12) {
+				weight = int64(r.Between(3, 2*unit))
+			}
+			item := Item{first, slices.Repeat([]int64{weight}, min(r.Between(1, 8), rows-first))}
+			p.Items, o.Profit = append(p.Items, item), append(o.Profit, Profit(int(weight)*len(item.Weights)*r.Between(8, 12)))
+		}
+		want := NewSolver(p).Solve(t.Context(), o, Options{Effort: Optimize, Cutoff: NoCutoff}).Bound
+		options := Options{Effort: Optimize, Cutoff: NoCutoff, budget: work.Units(1) << r.Between(12, 19)}
+		options.Progress = func(result Result) { sound(t, p, o, result, NoCutoff, want) }
+		result := (&Solver{problem: p, counted: true}).Solve(t.Context(), o, options)
+		if result.Bound != want || result.Solutions[0].Value != want {
+			t.Fatalf("got %d with the bound %d, want %d", result.Solutions[0].Value, result.Bound, want)
+		}
+	})
+}

@@ -1,9 +1,6 @@
 package chain
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // priceFilter sorts the items out by their reduced profits: a solution that takes an
 // item with a negative one, or leaves out one with a positive one, falls short of the LP's bound by at least that much.
@@ -87,35 +84,6 @@ func (f *priceFilter) poorItems(loss float64) []bool {
 		poor[i] = reduced < -loss
 	}
 	return poor
-}
-
-// alikeItems marks the items whose weights are multiples of the commonest one, if that is above 1.
-// They stand in for each other in very many ways, and which room they must leave unused depends only on the others.
-func (f *priceFilter) alikeItems() []bool {
-	items := f.problem.Items
-	count, commonest := map[int64]int{}, int64(0)
-	for _, item := range items {
-		w := item.Weights[0]
-		count[w]++
-		if count[w] > count[commonest] {
-			commonest = w
-		}
-	}
-	// A smaller weight may be as much of a unit, though a little rarer.
-	unit := commonest
-	for w, n := range count {
-		if w > 0 && w < unit && commonest%w == 0 && 2*n >= count[commonest] {
-			unit = w
-		}
-	}
-	alike := make([]bool, len(items))
-	if unit <= 1 {
-		return alike
-	}
-	for i, item := range items {
-		alike[i] = !slices.ContainsFunc(item.Weights, func(w int64) bool { return w%unit != 0 })
-	}
-	return alike
 }
 
 // partOf returns which part of the weights of the items with a profit is those of the marked ones.

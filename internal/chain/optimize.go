@@ -38,7 +38,7 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64
 	}
 	o.result.Bound = Profit(min(o.filter.bound, MaxMagnitude))
 	_, o.weights, _ = o.filter.core(NoCutoff)
-	o.stage = o.newStage(nil, false)
+	o.stage = o.newStage(prices, nil, false)
 	defer func() { o.stage.search.release() }()
 	if !o.solveIfEasy() {
 		o.stage.search.beam(firstWidth)
@@ -75,11 +75,11 @@ type stage struct {
 	restriction *restriction
 }
 
-// newStage splits the marked items, which may be nil.
-func (o *optimizer) newStage(split []bool, fine bool) *stage {
+// newStage splits the marked items, which may be nil. The prices serve only if no item can be left out.
+func (o *optimizer) newStage(prices []float64, split []bool, fine bool) *stage {
 	free, weights, fixed := o.filter.core(o.best)
 	st := &stage{weights: weights}
-	t := task{o.problem, &Objective{Profit: o.filter.profit}, o.prices, split, fine}
+	t := task{o.problem, &Objective{Profit: o.filter.profit}, prices, split, fine}
 	if weights < o.weights {
 		st.fixed = fixed
 		st.restriction = fixed.restrict(o.ctx, free)
@@ -128,7 +128,7 @@ func (st *stage) whole(taken []bool) []bool {
 
 func (o *optimizer) restart(split []bool, fine bool) {
 	o.stage.search.release()
-	o.stage = o.newStage(split, fine)
+	o.stage = o.newStage(o.prices, split, fine)
 	o.stalled = 0
 }
 
@@ -219,24 +219,6 @@ func (o *optimizer) poorItems() []bool {
 		return nil
 	}
 	return poor
-}
-
-// searchUnlikeItems gives one budget to the core of the few items that are not alike, if most are.
-func (o *optimizer) searchUnlikeItems(budget work.Units) {
-	const leastPart = 0.8 // of the weights
-	profit := o.filter.above(o.best)
-	alike := o.filter.alikeItems()
-	if part := o.filter.partOf(alike, profit); part < leastPart || part == 1 {
-		return
-	}
-	st := o.newStage(alike, true)
-	s := st.search
-	defer s.release()
-	const hardestDoll = 8 // times the mean
-	if each := budget / work.Units(s.dolls.left()); !s.solveDolls(hardestDoll * each) {
-		s.sketchDolls(budget)
-	}
-	o.complete(st)
 }
 
 // complete adds split items to the best solution of a stage's relaxation.

@@ -33,6 +33,7 @@
 //	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go
 //	optimize.go       the order of the searches that prove an optimum
 //	filter.go         which items a search can leave out or split
+//	alike.go          the core of the items that are not alike
 //	neighbourhood.go  better solutions, from the small problems of restriction.go
 //	search.go         the state of one search, its solutions and its bound
 //	relaxation.go     entries and their loads, and shares.go their shares, in the types of units.go
