@@ -18,7 +18,9 @@ type nesting struct {
 	pace      float64 // the work for each segment, lately
 	spacer    spacer
 	allowance work.Allowance
-	spent     work.Units
+
+	spent           work.Units
+	spentWhenSolved work.Units // up to the end of the last doll that was solved
 }
 
 func (s *search) newNesting() *nesting {
@@ -69,12 +71,14 @@ func (s *search) nest(n *nesting, budget work.Units) {
 // settle takes the bound of the current doll as it is, and moves on to the next.
 func (s *search) settle(n *nesting) {
 	const paceMemory = 4 // dolls
-	a, passedOver := n.current, n.allowance.Overruns()
-	pace := float64(a.spent) / float64(s.dolls.at(passedOver).checkpoint-a.doll)
-	if passedOver == 0 {
+	a := n.current
+	if a.solved {
+		// The work of one that was passed over says nothing alone, so it counts with the next that is solved.
+		pace := float64(n.spent-n.spentWhenSolved) / float64(s.dolls.at(n.allowance.Overruns()).checkpoint-a.doll)
 		n.spacer.learn(pace)
+		n.pace += (pace - n.pace) / min(float64(n.settled), paceMemory)
+		n.spentWhenSolved = n.spent
 	}
-	n.pace += (pace - n.pace) / min(float64(n.settled), paceMemory)
 	n.allowance.Record(a.spent, a.solved)
 	n.rate = s.push(a, n.rate)
 	n.settled = len(s.dolls)
