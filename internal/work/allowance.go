@@ -15,7 +15,7 @@ type Allowance struct {
 // Next returns the work after which the next task is to be given up: tail times the usual.
 // It grows with each one that was given up, since then the tasks have become harder, or need each other.
 func (a *Allowance) Next(tail float64) Units {
-	const fewestTasks, growth = 5, 3
+	const fewestTasks, growth = 3, 3
 	if a.tasks < fewestTasks {
 		return Unlimited
 	}
