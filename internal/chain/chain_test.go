@@ -383,3 +383,28 @@ func TestAlikeItemsAgreeWithTheSubsetProgram(t *testing.T) {
 		}
 	})
 }
+
+func TestTheSubsetProgramByHalvesAgreesWithAPlainDynamicProgram(t *testing.T) {
+	halved := 0
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		p, o := randomProblem(r, r.Between(2, 30))
+		p.Shared, o.Patterns = [Sides][]int{}, [Sides][]Pattern{}
+		if !suitsSubsets(p) {
+			return
+		}
+		want := optimum(p, o)
+		result, solved := solveSubsetsByHalves(t.Context(), p, o.Profit, r.Between(1, len(p.Capacity)-1), Options{Cutoff: NoCutoff})
+		if !solved {
+			return
+		}
+		halved++
+		sound(t, p, o, result, NoCutoff, want)
+		if result.Bound != want || result.Solutions[0].Value != want {
+			t.Fatalf("got %d with the bound %d, want %d", result.Solutions[0].Value, result.Bound, want)
+		}
+	})
+	if halved == 0 {
+		t.Error("no problem suited the subset program")
+	}
+}

@@ -30,6 +30,7 @@
 //
 //	solver.go         which method a call gets
 //	subsets.go        the dynamic program's moves, and subsetrun.go their values
+//	halves.go         that program from both ends at once
 //	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go
 //	optimize.go       the order of the searches that prove an optimum
 //	filter.go         which items a search can leave out or split

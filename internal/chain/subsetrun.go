@@ -80,31 +80,48 @@ func (r *subsetRun) result(ctx context.Context, p *Problem, final []patternCell,
 	}
 	slices.SortStableFunc(wanted, func(a, b patternCell) int { return cmp.Compare(r.profit[b.cell], r.profit[a.cell]) })
 	for _, s := range wanted[:min(len(wanted), options.Solutions)] {
-		taken := make([]bool, len(p.Items))
-		for k, i := range p.Shared[1] {
-			taken[i] = s.members&(1<<k) != 0
-		}
-		for link := r.left[s.cell]; link != noLink; link = r.links[link].previous {
-			taken[r.links[link].item] = true
-		}
-		result.Solutions = append(result.Solutions, Solution{taken, r.profit[s.cell]})
+		result.Solutions = append(result.Solutions, Solution{r.taken(p, s), r.profit[s.cell]})
 	}
 	return result
 }
 
-// solveSubsetsOnce runs each event as it is made. It takes no patterns.
+// taken returns the items on the best way to a subset that is left at the end.
+func (r *subsetRun) taken(p *Problem, s patternCell) []bool {
+	taken := make([]bool, len(p.Items))
+	for k, i := range p.Shared[1] {
+		taken[i] = s.members&(1<<k) != 0
+	}
+	for link := r.left[s.cell]; link != noLink; link = r.links[link].previous {
+		taken[r.links[link].item] = true
+	}
+	return taken
+}
+
+// solveSubsetsOnce takes no patterns.
 func solveSubsetsOnce(ctx context.Context, p *Problem, profits []Profit, options Options) (result Result, solved bool) {
 	if !suitsSubsets(p) {
 		return Result{}, false
 	}
+	if cut := middleCut(p); cut > 0 && options.Threads > 1 && options.Solutions == 1 {
+		return solveSubsetsByHalves(ctx, p, profits, cut, options)
+	}
+	run, final := runSubsets(ctx, p, profits)
+	if run == nil {
+		return Result{}, false
+	}
+	return run.result(ctx, p, final, options), true
+}
+
+// runSubsets runs each event as it is made, and returns the subsets at the end. The run is nil if they grow too many.
+func runSubsets(ctx context.Context, p *Problem, profits []Profit) (run *subsetRun, final []patternCell) {
 	const linksPerItem = 32 // a guess that spares most of the copying
-	run := newSubsetRun(mostCells)
+	run = newSubsetRun(mostCells)
 	run.links = buffer.Make[subsetLink](0, linksPerItem*len(p.Items))
 	patterns, cells := listSubsets(ctx, p, func(event subsetEvent) { run.apply(event, profits) })
 	if cells == 0 {
-		return Result{}, false
+		return nil, nil
 	}
-	return run.result(ctx, p, patterns[1], options), true
+	return run, patterns[1]
 }
 
 func (p *subsetProgram) solve(ctx context.Context, objective *Objective, options Options) Result {
