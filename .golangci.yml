@@ -147,6 +147,7 @@ linters:
             - "${config-path}/internal/ssdp/*.go"
           allow:
             - $gostd
+            - github.com/newel-solver/newel/internal/buffer
             - golang.org/x
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance

@@ -55,7 +55,7 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64
 
 // solveIfEasy spares a short chain of easy dolls the first beam, which would be a tenth of its time.
 func (o *optimizer) solveIfEasy() bool {
-	const easyPart = 8 // of the first budget
+	const easyPart = 2 // of the first budget
 	s, total := o.stage.search, o.options.budget/easyPart
 	for s.dolls.next >= 0 && s.spent < total && !s.done() && s.settleDoll(total) {
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/buffer"
 	"github.com/newel-solver/newel/internal/chain"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -124,6 +125,11 @@ func (f *Form) orient(m *model.Model) ([]span, error) {
 	if err := affordable(spans, len(f.rows)); err != nil {
 		return nil, err
 	}
+	entries := 0
+	for _, s := range spans {
+		entries += s.end - s.first
+	}
+	store := make([]int64, entries)
 	for j := range spans {
 		f.base[j] = f.lower[j]
 		if spans[j].direction < 0 {
@@ -132,7 +138,7 @@ func (f *Form) orient(m *model.Model) ([]span, error) {
 		if math.IsInf(f.base[j], 0) || spans[j].direction == 0 && math.IsInf(f.upper[j], 0) {
 			return nil, fmt.Errorf("variable %s is unbounded", m.VariableName(j))
 		}
-		spans[j].weights = make([]int64, spans[j].end-spans[j].first)
+		spans[j].weights = buffer.Carve(&store, spans[j].end-spans[j].first)
 	}
 	return spans, nil
 }
@@ -260,7 +266,8 @@ func (f *Form) makeItems(m *model.Model, spans []span) error {
 			units = f.base[j] - f.lower[j]
 		}
 		for k, weight := range s.weights {
-			if weight > 0 {
+			// A single unit that fits needs no division.
+			if weight > 0 && (units > 1 || weight > p.Capacity[s.first+k]) {
 				units = min(units, float64(p.Capacity[s.first+k]/weight))
 			}
 		}

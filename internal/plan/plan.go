@@ -221,6 +221,7 @@ func (p *Plan) capacityRows(r int) (rows []meantRow, err error) {
 		return nil, err
 	}
 	next := 0
+	rows = make([]meantRow, 0, len(m.Rows))
 	for clique := range in.Cliques {
 		// A clique is in order of start.
 		row, time := m.Rows[next], in.Items[clique[len(clique)-1]].Start

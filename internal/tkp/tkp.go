@@ -68,11 +68,15 @@ func (in *Instance) Cliques(yield func(items []int) bool) {
 			if !yield(active) {
 				return
 			}
-			active = slices.DeleteFunc(active, func(j int) bool { return in.Items[j].End <= now })
+			staying := active[:0]
 			firstEnd = math.MaxInt64
 			for _, j := range active {
-				firstEnd = min(firstEnd, in.Items[j].End)
+				if end := in.Items[j].End; end > now {
+					staying = append(staying, j)
+					firstEnd = min(firstEnd, end)
+				}
 			}
+			active = staying
 		}
 		active = append(active, i)
 		firstEnd = min(firstEnd, in.Items[i].End)
