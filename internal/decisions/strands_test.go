@@ -60,7 +60,8 @@ func TestEachProductIsOneStrandInAnyOrder(t *testing.T) {
 		}
 		found = append(found, blocks[0])
 	}
-	if slices.Sort(found); !slices.Equal(found, []int{1, 2, 3}) {
+	slices.Sort(found)
+	if !slices.Equal(found, []int{1, 2, 3}) {
 		t.Errorf("the strands are those of the products %v", found)
 	}
 }
