@@ -48,10 +48,21 @@ func (d *dolls) mostlyQuick() bool {
 	return d.allowance.Tasks() >= manyDolls && d.allowance.Usual() < quickDoll
 }
 
+const (
+	manyLeft = 24 // dolls, from which a proof is far off unless they are quick
+	longRun  = 3  // of dolls that are passed over, which is no longer bad luck
+)
+
+// canSkipWide reports whether the next doll may be passed over if it is too wide for the memory.
+// Each such doll takes long, so a run of them would keep a long chain from its solutions.
+func (d *dolls) canSkipWide() bool {
+	return d.next > 0 && (d.left() < manyLeft || d.allowance.Overruns() < longRun)
+}
+
 // budget returns what a doll may take in a round. It is held back while many are left and each takes
 // long. A proof is then far off, so rough bounds and solutions are worth more, and they need little memory.
 func (d *dolls) budget(round work.Units) work.Units {
-	const longDoll, manyLeft, divisor, factor = 500 * work.Millisecond, 24, 8, 3
+	const longDoll, divisor, factor = 500 * work.Millisecond, 8, 3
 	switch {
 	case d.mostlyQuick():
 		return factor * round
@@ -95,13 +106,27 @@ func (s *search) settleDoll(budget work.Units) (settled bool) {
 		allowed = d.allowance.Next(tail)
 	}
 	before := s.spent
-	solved := s.solveDoll(d.next, min(budget, allowed))
-	if !solved && budget < allowed {
+	end := s.solveDoll(d.next, min(budget, allowed))
+	switch {
+	case end == dollTooWide && !d.canSkipWide():
+		s.result.OutOfMemory = true
+		return false
+	case end == dollTooLong && budget < allowed:
 		return false
 	}
-	d.allowance.Record(s.spent-before, solved)
+	d.allowance.Record(s.spent-before, end == dollSolved)
 	d.next -= dollRows
 	return true
+}
+
+func (s *search) outlook() work.Outlook {
+	switch {
+	case s.result.OutOfMemory:
+		return work.Stuck
+	case s.dolls.allowance.Overruns() >= longRun:
+		return work.Doubtful
+	}
+	return work.Fair
 }
 
 // sketchDolls shares some work among the dolls before the one that is next.
@@ -121,12 +146,20 @@ func (s *search) beamFor(units work.Units) (widest bool) {
 	return width == s.widest
 }
 
-// solveDoll lowers the bound on doll u until it is the optimum, and then
-// reports true, or until its work exceeds the budget.
+// dollEnd is why the work on a doll has ended.
+type dollEnd int
+
+const (
+	dollSolved  dollEnd = iota
+	dollTooLong         // for its budget
+	dollTooWide         // for the memory
+)
+
+// solveDoll lowers the bound on doll u until it is the optimum, or until it lacks the budget or the memory.
 //
 // The states grow exponentially with the distance from the cutoff to the bound,
 // so the cutoff comes down in steps. Starting from a heuristic solution instead measures ten times slower.
-func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
+func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 	const (
 		firstFall  = 0.05 // of the row's optimum, for the first doll
 		fallMemory = 8    // dolls
@@ -140,7 +173,7 @@ func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
 	first, known := s.firstPass(u, join, budget)
 	if u > 0 && len(first.opening) == 0 {
 		s.tighten(u, d.bound[join])
-		return true
+		return dollSolved
 	}
 
 	// 2. Passes with ever lower cutoffs, until one finds a solution.
@@ -149,7 +182,7 @@ func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
 		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
 	descent := newDescent(d.fall)
-	for solved = true; solved && d.bound[u] > known; {
+	for end = dollSolved; end == dollSolved && d.bound[u] > known; {
 		p, before := first, s.result.States
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
 		s.run(&p)
@@ -157,15 +190,18 @@ func (s *search) solveDoll(u int, budget work.Units) (solved bool) {
 		if len(p.found) > 0 && !p.dropped {
 			break
 		}
-		solved = !p.dropped && s.spent-start <= budget || d.bound[u] <= known
-		if p.dropped && p.width == s.widest && !solved && !s.stopped() {
-			s.result.OutOfMemory = true
+		switch {
+		case d.bound[u] <= known:
+		case p.dropped && p.width == s.widest && !s.stopped():
+			end = dollTooWide
+		case p.dropped || s.spent-start > budget:
+			end = dollTooLong
 		}
 		descent.learn(s.result.States - before)
 	}
 	d.fall += (float64(firstBound-d.bound[u]) - d.fall) / fallMemory
 	s.report()
-	return solved
+	return end
 }
 
 // firstPass returns a doll's pass but for its cutoff, and a value that the doll is known to reach or need not exceed.

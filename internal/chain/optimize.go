@@ -90,6 +90,7 @@ func (o *optimizer) newStage(prices []float64, split []bool, fine bool) *stage {
 	options.Progress = func(r Result) {
 		o.result.States += r.States - counted
 		counted = r.States
+		o.result.Outlook = st.search.outlook()
 		o.result.Bound = min(o.result.Bound, max(r.Bound+st.constant(), o.best))
 		if len(r.Solutions) > 0 && r.Solutions[0].Value+st.constant() > o.best {
 			o.offer(Solution{st.whole(r.Solutions[0].Taken), r.Solutions[0].Value + st.constant()})

@@ -158,6 +158,7 @@ func (o Options) withDefaults() Options {
 type Result struct {
 	Solutions   []Solution
 	Bound       Profit
-	States      int64 // that were evaluated
-	OutOfMemory bool  // a proof needs more than Options.Memory
+	States      int64        // that were evaluated
+	OutOfMemory bool         // a proof needs more than Options.Memory
+	Outlook     work.Outlook // in a report of progress
 }

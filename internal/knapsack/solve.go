@@ -11,6 +11,7 @@ import (
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -67,6 +68,7 @@ func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, t
 			t.Offer(objective.Values(r.Solutions[0].Taken))
 		}
 		t.Raise(objective.Cost(r.Bound) + m.Offset)
+		work.SetOutlook(ctx, r.Outlook)
 	}
 	rival := func() chain.Profit { return objective.Cutoff(t.State().Objective - m.Offset) }
 	options := chain.Options{Effort: chain.Optimize, Cutoff: rival(), Threads: threads, Memory: memory, Progress: report, Rival: rival}

@@ -18,7 +18,7 @@ const (
 	// extraThreadWorth is the work that a parallel engine gets out of each thread after its first.
 	extraThreadWorth = 0.3
 
-	// A heuristic that has found nothing in the later half of the time gets this part of its weight.
+	// A heuristic, or a stuck engine, that has found nothing in the later half of the time gets this part of its weight.
 	staleFactor = 0.25
 	// From trialAge on, a steady engine whose gap is trailingRatio times the best gets this part of its weight.
 	trialAge       = 1500 * work.Millisecond
@@ -68,11 +68,14 @@ func (s *schedule) weight(r *runner) float64 {
 		return 0
 	case s.Threads == 1 && !r.endsSoon && slices.ContainsFunc(r.part.runners, (*runner).isAwaited):
 		return 0
-	case r.Heuristic && s.clock > 2*max(r.lastImproved, r.Joins)+work.Second:
+	case (r.Heuristic || r.outlook == work.Stuck) && s.clock > 2*max(r.lastImproved, r.Joins)+work.Second:
 		return staleFactor * r.Weight
+	case best == nil || best.runner.outlook != work.Fair:
+		// The best bound then says nothing of who will finish.
+		return r.Weight
 	case r.Steady && s.clock > trialAge && r.part.agreed.trails(r):
 		return trailingFactor * r.Weight
-	case !r.Heuristic && s.clock > settledAge && best != nil && best.runner == r:
+	case !r.Heuristic && s.clock > settledAge && best.runner == r:
 		return leaderFactor * r.Weight
 	}
 	return r.Weight

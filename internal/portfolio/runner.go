@@ -27,6 +27,7 @@ type runner struct {
 	retired      bool
 	lastImproved work.Units // when it joined, or last found the best solution
 	endsSoon     bool       // by its own estimate
+	outlook      work.Outlook
 }
 
 // turn is one engine's work in one round.
@@ -44,6 +45,7 @@ type turn struct {
 	state    tracker.State
 	spent    work.Units
 	endsSoon bool
+	outlook  work.Outlook
 	ended    bool // Run returned err
 	err      error
 }

@@ -154,7 +154,7 @@ func (s *schedule) receive(e event) {
 	t := r.turns[0]
 	r.tracker.Pause()
 	t.over, t.state, t.spent, t.ended, t.err = true, r.tracker.State(), r.meter.Spent(), e.ended, e.err
-	t.endsSoon = r.meter.EndsSoon()
+	t.endsSoon, t.outlook = r.meter.EndsSoon(), r.meter.Outlook()
 	s.free += r.threads
 	r.turns, r.threads, r.queued, r.ended = r.turns[1:], 0, false, e.ended
 	if !r.ended {
@@ -217,7 +217,7 @@ func (s *schedule) merge(t *turn) error {
 	if t.state.Objective < p.agreed.scale.Level(p.agreed.objective) {
 		r.lastImproved = t.clock
 	}
-	r.endsSoon = t.endsSoon
+	r.endsSoon, r.outlook = t.endsSoon, t.outlook
 	// 1. Engines that are refuted or have failed make way for their successors.
 	for _, refuted := range p.agreed.record(r, t.state) {
 		s.board.refute(refuted)

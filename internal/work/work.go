@@ -60,6 +60,25 @@ func Expect(ctx context.Context, units Units) (soon bool) {
 	return m.endsSoon()
 }
 
+// Outlook is how an engine rates its own chance of a proof.
+type Outlook int
+
+// The outlooks, from the best to the worst.
+const (
+	Fair     Outlook = iota
+	Doubtful         // its bound rises ever more slowly
+	Stuck            // it has no way to a proof left, and goes on for solutions
+)
+
+// SetOutlook records an engine's outlook. It too is void under a [Limit].
+func SetOutlook(ctx context.Context, outlook Outlook) {
+	if m, metered := ctx.Value(accountKey{}).(*Meter); metered {
+		m.mutex.Lock()
+		defer m.mutex.Unlock()
+		m.outlook = outlook
+	}
+}
+
 // Meter holds an engine between its turns.
 //
 // Grants add up, so a turn ends in the call of Spend that takes the total to
@@ -74,6 +93,7 @@ type Meter struct {
 	mutex          sync.Mutex
 	spent, granted Units
 	end            Units // the total that is expected
+	outlook        Outlook
 	running        bool
 	resume         chan struct{} // closed by the next grant
 }
@@ -112,6 +132,13 @@ func (m *Meter) EndsSoon() bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	return m.endsSoon()
+}
+
+// Outlook returns what the engine last told [SetOutlook].
+func (m *Meter) Outlook() Outlook {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.outlook
 }
 
 func (m *Meter) endsSoon() bool { return m.spent < m.end && m.end < m.patience }
