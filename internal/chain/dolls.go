@@ -187,7 +187,7 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
 		s.run(&p)
 		s.conclude(&p)
-		if len(p.found) > 0 && !p.dropped {
+		if len(p.found) > 0 && (!p.dropped || p.bound <= p.found[0].value) {
 			break
 		}
 		switch {
@@ -227,7 +227,9 @@ type descent struct {
 }
 
 func newDescent(typicalFall float64) descent {
-	first := typicalFall / 2
+	// The falls of real bookings differ tenfold, and a step too far costs much more than one too short.
+	const stepsPerFall = 4
+	first := typicalFall / stepsPerFall
 	return descent{step: first, first: first}
 }
 

@@ -133,6 +133,37 @@ func TestTheOthersWaitForAnEngineThatEndsSoonUnlessItIsWrong(t *testing.T) {
 	}
 }
 
+func TestTheWorseItsOutlookTheLessALeaderGets(t *testing.T) {
+	const trailerSteps = 400
+	var leaderSteps []int64
+	for _, outlook := range []work.Outlook{work.Stuck, work.Doubtful, work.Fair} {
+		var steps atomic.Int64
+		leader := scripted("leader", func(t *tracker.Tracker, _ int) (bool, error) {
+			t.Offer([]float64{100})
+			t.Raise(99)
+			steps.Add(1)
+			return false, nil
+		})
+		script := leader.Run
+		leader.Run = func(ctx context.Context, t *tracker.Tracker) error {
+			work.SetOutlook(ctx, outlook)
+			return script(ctx, t)
+		}
+		trailer := scripted("trailer", func(t *tracker.Tracker, step int) (bool, error) {
+			t.Raise(float64(100 * (step / trailerSteps)))
+			return step == trailerSteps, nil
+		})
+		trailer.Steady = true
+		if s, err := run(t, portfolio.Options{Threads: 1}, []portfolio.Engine{leader, trailer}); err != nil || !s.Proven {
+			t.Fatalf("%+v and %v", s, err)
+		}
+		leaderSteps = append(leaderSteps, steps.Load())
+	}
+	if 3*leaderSteps[0] > 2*leaderSteps[1] || 3*leaderSteps[1] > 2*leaderSteps[2] {
+		t.Errorf("from stuck to fair, the leader took %v steps", leaderSteps)
+	}
+}
+
 func TestAFailureEndsTheRunOnlyIfNoEngineIsLeft(t *testing.T) {
 	failure := errors.New("broken")
 	failing := scripted("failing", func(*tracker.Tracker, int) (bool, error) { return false, failure })
