@@ -21,10 +21,10 @@ func (o *optimizer) searchUnlikeItems(budget work.Units) {
 	if part := o.filter.partOf(alike, o.filter.above(o.best)); part < leastPart || part == 1 {
 		return
 	}
-	prices, meanRoom := o.prices, make([]float64, len(o.problem.Capacity))
+	prices, meanRoom := o.filter.prices, make([]float64, len(o.problem.Capacity))
 	for step, spent := 0, work.Units(0); ; step++ {
 		// 1. The core at these prices.
-		st := o.newStage(prices, alike, true)
+		st := o.newStage(recipe{split: alike, fine: true, smoothness: sharp, prices: prices})
 		s := st.search
 		solved := s.solveDolls(hardestDoll * budget / work.Units(s.dolls.left()))
 		if !solved {

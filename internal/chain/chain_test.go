@@ -227,7 +227,7 @@ func TestSplitItemsRelaxTheProblem(t *testing.T) {
 			split[i] = onlyShort && len(item.Weights) == 1 || !onlyShort && r.OneIn(3)
 		}
 		options := Options{Effort: Optimize, Cutoff: NoCutoff, Threads: r.Between(1, 3), budget: work.Units(1) << r.Between(10, 28)}
-		prices := Duals(context.Background(), p, asFloats(o.Profit, 1))
+		prices := []smoothness{sharp, forSketch, forProof}[r.IntN(3)].duals(context.Background(), p, asFloats(o.Profit, 1))
 		s := newSearch(context.Background(), task{p, o, prices, split, r.OneIn(2)}, options.withDefaults())
 		defer s.release()
 		result := s.solve()
@@ -281,6 +281,24 @@ func TestLimitsLeaveAValidResult(t *testing.T) {
 	})
 	if outOfMemory == 0 {
 		t.Error("no search ran out of memory")
+	}
+}
+
+func TestSmoothDualsPriceMoreRowsAndBoundNearlyAsWell(t *testing.T) {
+	p, o := classU(t, 600, 60, 400)
+	var bounds []float64
+	var pricedRows []int
+	for _, s := range []smoothness{sharp, forSketch, forProof} {
+		prices := s.duals(t.Context(), p, asFloats(o.Profit, 1))
+		bounds = append(bounds, newPriceFilter(p, o.Profit, prices).bound)
+		least := slices.Max(prices) / 100
+		pricedRows = append(pricedRows, len(slices.DeleteFunc(prices, func(price float64) bool { return price < least })))
+	}
+	if !slices.IsSorted(bounds) || bounds[2] > 1.01*bounds[0] {
+		t.Errorf("from sharp to smooth, the bounds are %v", bounds)
+	}
+	if !slices.IsSorted(pricedRows) || pricedRows[2] < pricedRows[0]*3/2 {
+		t.Errorf("from sharp to smooth, %v rows have a price", pricedRows)
 	}
 }
 

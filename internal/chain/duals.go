@@ -11,14 +11,18 @@ import (
 // Duals returns a price for one unit of each row, close to an optimal dual
 // solution of the LP relaxation. Nothing depends on their accuracy but speed.
 //
-// It follows the central path, and stops short of its end: central duals spread
-// over neighbouring rows, which bounds better than a vertex does.
+// It follows the central path nearly to its end.
 func Duals(ctx context.Context, p *Problem, profit []float64) []float64 {
-	const finalGap = 3e-4 // as a part of the LP's value
 	path := newCentralPath(p, profit)
 	path.follow(ctx, finalGap)
 	return path.prices()
 }
+
+const (
+	finalGap  = 3e-4 // of the path's duality, as a part of the LP's value
+	mostSteps = 80
+	reduction = 0.2 // of μ in a step
+)
 
 // centralPath is a primal-dual interior-point method for
 //
@@ -34,6 +38,7 @@ type centralPath struct {
 
 	profit, x, z, v []float64 // by column
 	s, y            []float64 // by row
+	steps           int
 
 	// Space for one step.
 	theta, target, dx, dz, dv []float64
@@ -94,17 +99,28 @@ func newCentralPath(p *Problem, profit []float64) *centralPath {
 
 // follow takes steps until the duality gap is this part of the value.
 func (p *centralPath) follow(ctx context.Context, finalGap float64) {
-	const mostSteps = 80
-	for step := 0; step < mostSteps && ctx.Err() == nil; step++ {
-		gap := p.gap()
-		if gap <= finalGap*max(skyline.Dot(p.profit, p.x), 1) || len(p.x) == 0 {
-			return
-		}
-		const reduction = 0.2
-		p.step(reduction * gap / float64(len(p.s)+2*len(p.x)))
-		work.Spend(ctx, p.matrix.stepWork())
+	for !p.ended(ctx, finalGap) {
+		p.step(ctx, reduction*p.mu())
 	}
 }
+
+// followTo takes steps until μ is near a target, or the path ends. It returns their number.
+func (p *centralPath) followTo(ctx context.Context, target func() float64) (steps int) {
+	const near = 1.5
+	for ; !p.ended(ctx, finalGap) && p.mu() > near*target(); steps++ {
+		p.step(ctx, max(reduction*p.mu(), target()))
+	}
+	return steps
+}
+
+func (p *centralPath) ended(ctx context.Context, finalGap float64) bool {
+	return p.steps >= mostSteps || ctx.Err() != nil || len(p.x) == 0 || p.gap() <= finalGap*p.value()
+}
+
+func (p *centralPath) value() float64 { return max(skyline.Dot(p.profit, p.x), 1) }
+
+// mu returns the mean of the complementary products.
+func (p *centralPath) mu() float64 { return p.gap() / float64(len(p.s)+2*len(p.x)) }
 
 func (p *centralPath) prices() []float64 {
 	prices := make([]float64, len(p.y))
@@ -125,7 +141,10 @@ func (p *centralPath) gap() float64 {
 }
 
 // step is one damped Newton step towards the point at which every complementary product is mu.
-func (p *centralPath) step(mu float64) {
+func (p *centralPath) step(ctx context.Context, mu float64) {
+	p.steps++
+	work.Spend(ctx, p.matrix.stepWork())
+
 	// 1. With 1/θ = z/x + v/(1−x) and τ = μ/x − z − μ/(1−x) + v:
 	//    (AΘAᵀ + S/Y) dy = μ/y − s + AΘτ.
 	for t, y := range p.y {

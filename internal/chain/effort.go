@@ -20,6 +20,7 @@ const (
 
 	columnStepWork = 40  // for each item and row, in a step of the duals
 	runStepWork    = 240 // the same where weights vary
+	roundingWork   = 150 // for each item, in rounding the LP's solution
 	productWork    = 0.8 // for each multiplication in its normal equations
 
 	scanWork       = 10 // for looking at an item or a weight, in choosing a neighbourhood

@@ -7,13 +7,14 @@ import "math"
 type priceFilter struct {
 	problem *Problem
 	profit  []Profit
+	prices  []float64
 	bound   float64 // rounded up by more than its floating-point error
 	reduced []float64
 }
 
 func newPriceFilter(p *Problem, profit []Profit, prices []float64) *priceFilter {
 	const relativeError = 1e-9
-	f := &priceFilter{problem: p, profit: profit, reduced: make([]float64, len(profit))}
+	f := &priceFilter{problem: p, profit: profit, prices: prices, reduced: make([]float64, len(profit))}
 	for t, capacity := range p.Capacity {
 		f.bound += prices[t] * float64(capacity)
 	}

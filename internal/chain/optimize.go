@@ -15,7 +15,6 @@ import (
 type optimizer struct {
 	ctx     context.Context
 	problem *Problem
-	prices  []float64
 	filter  *priceFilter
 	options Options
 	result  Result
@@ -33,15 +32,16 @@ type optimizer struct {
 func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64, options Options) Result {
 	const firstPoorGaps = 4
 	o := &optimizer{
-		ctx: ctx, problem: p, prices: prices, filter: newPriceFilter(p, profit, prices),
+		ctx: ctx, problem: p, filter: newPriceFilter(p, profit, prices),
 		options: options, best: options.Cutoff, poorGaps: firstPoorGaps,
 	}
 	o.result.Bound = Profit(min(o.filter.bound, MaxMagnitude))
 	_, o.weights, _ = o.filter.core(NoCutoff)
-	o.stage = o.newStage(prices, nil, false)
+	o.stage = o.newStage(recipe{smoothness: forProof, prices: prices})
 	defer func() { o.stage.search.release() }()
 	if !o.solveIfEasy() {
 		o.stage.search.beam(firstWidth)
+		o.sharpenFilter()
 	}
 	if o.canNarrow() {
 		o.restart(nil, false)
@@ -62,6 +62,14 @@ func (o *optimizer) solveIfEasy() bool {
 	return o.done()
 }
 
+// sharpenFilter changes to the LP's own duals, which rule out more items than smooth ones.
+func (o *optimizer) sharpenFilter() {
+	profit := o.filter.profit
+	o.filter = newPriceFilter(o.problem, profit, Duals(o.ctx, o.problem, asFloats(profit, 1)))
+	o.result.Bound = min(o.result.Bound, Profit(min(o.filter.bound, MaxMagnitude)))
+	o.offer()
+}
+
 func (o *optimizer) done() bool {
 	return o.result.Bound <= o.best || o.result.OutOfMemory || o.ctx.Err() != nil
 }
@@ -75,15 +83,25 @@ type stage struct {
 	restriction *restriction
 }
 
-// newStage splits the marked items, which may be nil. The prices serve only if no item can be left out.
-func (o *optimizer) newStage(prices []float64, split []bool, fine bool) *stage {
+// recipe says how a stage is to search.
+type recipe struct {
+	split      []bool // by item; may be nil
+	fine       bool   // its tables may be large
+	smoothness smoothness
+	prices     []float64 // if not nil, they serve where no item can be left out
+}
+
+func (o *optimizer) newStage(how recipe) *stage {
 	free, weights, fixed := o.filter.core(o.best)
 	st := &stage{weights: weights}
-	t := task{o.problem, &Objective{Profit: o.filter.profit}, prices, split, fine}
+	t := task{o.problem, &Objective{Profit: o.filter.profit}, how.prices, how.split, how.fine}
 	if weights < o.weights {
 		st.fixed = fixed
 		st.restriction = fixed.restrict(o.ctx, free)
-		t = st.restriction.task(o.ctx, split, fine)
+		t = st.restriction.task(o.ctx, how)
+	}
+	if t.prices == nil {
+		t.prices = how.smoothness.duals(o.ctx, o.problem, asFloats(o.filter.profit, 1))
 	}
 	options, counted := o.options, int64(0)
 	options.Cutoff = o.best - st.constant()
@@ -128,8 +146,14 @@ func (st *stage) whole(taken []bool) []bool {
 }
 
 func (o *optimizer) restart(split []bool, fine bool) {
+	// Where hardly a doll gets settled, rough bounds are all that will come.
+	const fewDolls = 4
+	how := recipe{split: split, fine: fine, smoothness: forProof}
+	if d := &o.stage.search.dolls; split != nil && d.left() >= manyLeft && d.allowance.Tasks() < fewDolls {
+		how.smoothness = forSketch
+	}
 	o.stage.search.release()
-	o.stage = o.newStage(o.prices, split, fine)
+	o.stage = o.newStage(how)
 	o.stalled = 0
 }
 

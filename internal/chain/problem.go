@@ -32,6 +32,7 @@
 //	subsets.go        the dynamic program's moves, and subsetrun.go their values
 //	halves.go         that program from both ends at once
 //	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go
+//	smoothing.go      where that method stops, for a search
 //	optimize.go       the order of the searches that prove an optimum
 //	filter.go         which items a search can leave out or split
 //	alike.go          the core of the items that are not alike
@@ -99,6 +100,15 @@ type Pattern struct {
 type Objective struct {
 	Profit   []Profit
 	Patterns [Sides][]Pattern
+}
+
+func (item Item) fits(room []int64) bool {
+	for k, w := range item.Weights {
+		if w > room[item.First+k] {
+			return false
+		}
+	}
+	return true
 }
 
 func (o *Objective) hasPatterns() bool { return len(o.Patterns[0])+len(o.Patterns[1]) > 0 }

@@ -44,15 +44,7 @@ func (pk *packing) flip(i int) {
 	}
 }
 
-func (pk *packing) fits(i int) bool {
-	item := pk.problem.Items[i]
-	for k, w := range item.Weights {
-		if w > pk.room[item.First+k] {
-			return false
-		}
-	}
-	return true
-}
+func (pk *packing) fits(i int) bool { return pk.problem.Items[i].fits(pk.room) }
 
 // repack chooses anew among some items by a beam, unless that finds nothing as good as it had.
 // An equal choice is taken, which leads across the plateaus of items that are alike.
@@ -86,13 +78,13 @@ type restriction struct {
 	sureProfit Profit
 }
 
-// task takes the marks of split items, which may be nil, by the items of the whole problem.
-func (r *restriction) task(ctx context.Context, split []bool, fine bool) task {
-	t := task{problem: &r.problem, objective: &Objective{Profit: r.profit}, fine: fine}
-	t.prices = Duals(ctx, &r.problem, asFloats(r.profit, 1))
-	if split != nil {
+// task takes a recipe in the items of the whole problem.
+func (r *restriction) task(ctx context.Context, how recipe) task {
+	t := task{problem: &r.problem, objective: &Objective{Profit: r.profit}, fine: how.fine}
+	t.prices = how.smoothness.duals(ctx, &r.problem, asFloats(r.profit, 1))
+	if how.split != nil {
 		for _, i := range r.items {
-			t.split = append(t.split, split[i])
+			t.split = append(t.split, how.split[i])
 		}
 	}
 	return t
