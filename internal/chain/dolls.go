@@ -181,7 +181,7 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 	if d.fall == 0 {
 		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
-	descent := newDescent(d.fall)
+	descent := newDescent(d.fall, s.options.Effort)
 	for end = dollSolved; end == dollSolved && d.bound[u] > known; {
 		p, before := first, s.result.States
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
@@ -226,10 +226,12 @@ type descent struct {
 	states      float64 // of the last pass
 }
 
-func newDescent(typicalFall float64) descent {
-	// The falls of real bookings differ tenfold, and a step too far costs much more than one too short.
-	const stepsPerFall = 4
-	first := typicalFall / stepsPerFall
+func newDescent(typicalFall float64, effort Effort) descent {
+	first := typicalFall / 2
+	// Along a whole chain of real bookings the falls differ tenfold, and a step too far costs much more than one too short.
+	if effort == Optimize {
+		first /= 2
+	}
 	return descent{step: first, first: first}
 }
 

@@ -29,8 +29,9 @@ type optimizer struct {
 	neighbourhoods *neighbourhoods
 }
 
-func optimize(ctx context.Context, p *Problem, profit []Profit, prices []float64, options Options) Result {
+func optimize(ctx context.Context, p *Problem, profit []Profit, options Options) Result {
 	const firstPoorGaps = 4
+	prices := forProof.duals(ctx, p, asFloats(profit, 1), float64(options.Cutoff))
 	o := &optimizer{
 		ctx: ctx, problem: p, filter: newPriceFilter(p, profit, prices),
 		options: options, best: options.Cutoff, poorGaps: firstPoorGaps,
@@ -98,10 +99,10 @@ func (o *optimizer) newStage(how recipe) *stage {
 	if weights < o.weights {
 		st.fixed = fixed
 		st.restriction = fixed.restrict(o.ctx, free)
-		t = st.restriction.task(o.ctx, how)
+		t = st.restriction.task(o.ctx, how, o.best-st.constant())
 	}
 	if t.prices == nil {
-		t.prices = how.smoothness.duals(o.ctx, o.problem, asFloats(o.filter.profit, 1))
+		t.prices = how.smoothness.duals(o.ctx, o.problem, asFloats(o.filter.profit, 1), float64(o.best))
 	}
 	options, counted := o.options, int64(0)
 	options.Cutoff = o.best - st.constant()

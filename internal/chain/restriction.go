@@ -79,9 +79,9 @@ type restriction struct {
 }
 
 // task takes a recipe in the items of the whole problem.
-func (r *restriction) task(ctx context.Context, how recipe) task {
+func (r *restriction) task(ctx context.Context, how recipe, cutoff Profit) task {
 	t := task{problem: &r.problem, objective: &Objective{Profit: r.profit}, fine: how.fine}
-	t.prices = how.smoothness.duals(ctx, &r.problem, asFloats(r.profit, 1))
+	t.prices = how.smoothness.duals(ctx, &r.problem, asFloats(r.profit, 1), float64(cutoff))
 	if how.split != nil {
 		for _, i := range r.items {
 			t.split = append(t.split, how.split[i])

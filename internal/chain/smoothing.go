@@ -20,9 +20,13 @@ const (
 	forProof  smoothness = 0.06  // on a dense problem its dolls take a fraction of the work of sharp ones
 )
 
-// duals returns a price for one unit of each row.
-func (s smoothness) duals(ctx context.Context, p *Problem, profit []float64) []float64 {
-	const widestGap = 0.3 // as a part of the LP's value
+// duals returns a price for one unit of each row. Only solutions above the cutoff are of interest.
+func (s smoothness) duals(ctx context.Context, p *Problem, profit []float64, cutoff float64) []float64 {
+	const (
+		widestGap = 0.3 // as a part of the LP's value
+		// A rounded solution usually loses so many times what a good one does. Where the LP is nearly whole it is far more.
+		roundingLoss = 4
+	)
 	if s == sharp {
 		return Duals(ctx, p, profit)
 	}
@@ -32,7 +36,8 @@ func (s smoothness) duals(ctx context.Context, p *Problem, profit []float64) []f
 	// A point further on rounds better, and that may call for one further still.
 	for rounded := 0.0; ; {
 		rounded = max(rounded, path.round(ctx, p))
-		gap := path.bound(p) - rounded
+		bound := path.bound(p)
+		gap := min(bound-rounded, roundingLoss*(bound-cutoff/path.unit))
 		if steps := path.followTo(ctx, func() float64 { return perRow * gap }); steps == 0 {
 			return path.prices()
 		}

@@ -26,10 +26,10 @@ func (s *Solver) Solve(ctx context.Context, objective *Objective, options Option
 	if result, solved := s.bySubsets(ctx, objective, options); solved {
 		return result
 	}
-	prices := s.rowPrices(ctx, objective, options.Effort)
 	if options.Effort == Optimize && !objective.hasPatterns() {
-		return optimize(ctx, s.problem, objective.Profit, prices, options)
+		return optimize(ctx, s.problem, objective.Profit, options)
 	}
+	prices := s.rowPrices(ctx, objective, options.Effort)
 	search := newSearch(ctx, task{problem: s.problem, objective: objective, prices: prices}, options)
 	defer search.release()
 	return search.solve()
@@ -50,14 +50,14 @@ func (s *Solver) bySubsets(ctx context.Context, objective *Objective, options Op
 	return s.program.solve(ctx, objective, options), true
 }
 
-// rowPrices returns smooth duals for the objective. A beam makes do with those of a
+// rowPrices returns LP duals for the objective. A beam makes do with those of a
 // recent call, since computing them costs as much as the beam.
 func (s *Solver) rowPrices(ctx context.Context, objective *Objective, effort Effort) []float64 {
 	const reuses = 8
 	unit := meanSize(objective.Profit)
 	s.age++
 	if s.duals == nil || effort > Beam || s.age > reuses {
-		s.duals = forProof.duals(ctx, s.problem, asFloats(objective.Profit, unit))
+		s.duals = Duals(ctx, s.problem, asFloats(objective.Profit, unit))
 		s.age = 0
 	}
 	prices := make([]float64, len(s.duals))
