@@ -187,7 +187,7 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
 		s.run(&p)
 		s.conclude(&p)
-		if len(p.found) > 0 && (!p.dropped || p.bound <= p.found[0].value) {
+		if len(p.found) > 0 && !p.dropped {
 			break
 		}
 		switch {
