@@ -13,16 +13,17 @@ type dolls struct {
 	bound        []value // on the doll's optimum
 	firstSegment []int   // of the entries that start in the row or later
 
-	next      int // the row of the last doll that is neither solved nor passed over; negative once all are
-	allowance work.Allowance
-	fall      float64 // by which a doll's optimum typically lies below its first bound
+	next         int // the row of the last doll that is neither solved nor passed over; negative once all are
+	allowance    work.Allowance
+	fall         float64 // by which a doll's optimum typically lies below its first bound
+	stepsPerFall float64 // of the cutoff, at first
 }
 
 func newDolls(rowOptima []value, segments []segment) dolls {
 	rows := len(rowOptima)
 	d := dolls{
 		rowOptimum: rowOptima, before: make([]value, rows+1), bound: make([]value, rows+1), firstSegment: make([]int, rows+1),
-		next: (rows - 1) / dollRows * dollRows,
+		next: (rows - 1) / dollRows * dollRows, stepsPerFall: 2,
 	}
 	index := len(segments) - 1
 	d.firstSegment[rows] = index
@@ -181,7 +182,7 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 	if d.fall == 0 {
 		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
-	descent := newDescent(d.fall, s.options.Effort)
+	descent := newDescent(d.fall / d.stepsPerFall)
 	for end = dollSolved; end == dollSolved && d.bound[u] > known; {
 		p, before := first, s.result.States
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
@@ -226,14 +227,7 @@ type descent struct {
 	states      float64 // of the last pass
 }
 
-func newDescent(typicalFall float64, effort Effort) descent {
-	first := typicalFall / 2
-	// Along a whole chain of real bookings the falls differ tenfold, and a step too far costs much more than one too short.
-	if effort == Optimize {
-		first /= 2
-	}
-	return descent{step: first, first: first}
-}
+func newDescent(first float64) descent { return descent{step: first, first: first} }
 
 func (d *descent) learn(states int64) {
 	const (

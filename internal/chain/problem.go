@@ -102,6 +102,8 @@ type Objective struct {
 	Patterns [Sides][]Pattern
 }
 
+func (p *Problem) varies() bool { return slices.ContainsFunc(p.Items, Item.varies) }
+
 func (item Item) fits(room []int64) bool {
 	for k, w := range item.Weights {
 		if w > room[item.First+k] {

@@ -74,6 +74,10 @@ func newSearch(ctx context.Context, t task, options Options) *search {
 		optima[0] += trie.nodes[trie.root].bestBonus
 	}
 	s.dolls = newDolls(optima, s.segments)
+	if options.Effort == Optimize && !t.problem.varies() {
+		// Along a whole chain of real bookings the falls differ tenfold, and a step too far costs much more than one too short.
+		s.dolls.stepsPerFall *= 2
+	}
 	s.result.Bound = s.relaxation.units.profit(s.dolls.bound[0])
 	s.reference = newReference(s.tables, s.segments)
 

@@ -27,7 +27,8 @@ func (s smoothness) duals(ctx context.Context, p *Problem, profit []float64, cut
 		// A rounded solution usually loses so many times what a good one does. Where the LP is nearly whole it is far more.
 		roundingLoss = 4
 	)
-	if s == sharp {
+	// Where weights vary along an item, as in a tree, smooth duals measure slower.
+	if s == sharp || p.varies() {
 		return Duals(ctx, p, profit)
 	}
 	path := newCentralPath(p, profit)
