@@ -52,7 +52,11 @@ func (s *search) push(a *ascent, rate float64) float64 {
 
 // nest goes on with the dolls for so much work.
 func (s *search) nest(n *nesting, budget work.Units) {
-	const tail = 2 // times the usual work
+	tail := 2.0 // times the usual work
+	if s.hasDenseRows() {
+		// A last pass follows, which is many times as hard along bounds that are not exact.
+		tail = 12
+	}
 	s.dolls = s.dolls[:n.settled]
 	for limit := n.spent + budget; n.current != nil && n.spent < limit && !s.done() && !s.exhausted; {
 		a, before, allowed := n.current, n.current.spent, work.Unlimited
