@@ -65,6 +65,11 @@ type Candidate struct {
 func Run(ctx context.Context, s *Structure, detectors []Detector) ([]Candidate, error) {
 	var candidates []Candidate
 	for _, detector := range detectors {
+		// Partitioning a long chain takes many times as long as solving it.
+		_, partitions := detector.(Hypergraph)
+		if partitions && slices.ContainsFunc(candidates, func(c Candidate) bool { return c.Score > bestWithoutTheorem }) {
+			continue
+		}
 		found, err := detector.Detect(ctx, s)
 		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return nil, err
@@ -80,6 +85,9 @@ func bestFirst(candidates []Candidate) []Candidate {
 	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(b.Score, a.Score) })
 	return candidates
 }
+
+// bestWithoutTheorem is the highest score of blocks for which Theorem 1 fails.
+const bestWithoutTheorem = 0.8
 
 // Score guesses how well branch-and-price will do. It multiplies
 //
@@ -114,7 +122,7 @@ func Score(m *model.Model, d *blockform.Decomposition) float64 {
 	if d.Theorem(m) == nil && (d.IsChain() || !slices.ContainsFunc(d.Blocks, isHub)) {
 		return score / (1 + copies/float64(len(m.Variables))/4)
 	}
-	return 0.8 * score / (1 + 3*copies/float64(len(m.Variables)))
+	return bestWithoutTheorem * score / (1 + 3*copies/float64(len(m.Variables)))
 }
 
 // strength is near 0 for a block whose integer hull is plainly its relaxation.

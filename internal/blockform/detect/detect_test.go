@@ -112,6 +112,19 @@ func TestTheBestCandidateIsThePlantedStructure(t *testing.T) {
 	}
 }
 
+func TestAGoodChainSparesTheHypergraph(t *testing.T) {
+	const rows, span, blocks = 400, 4, 10
+	var columns [][]int
+	for first := range rows - span + 1 {
+		columns = append(columns, model.Range(first + span)[first:])
+	}
+	structure := detect.Analyze(t.Context(), withColumns(rows, columns))
+	candidates, err := detect.Run(t.Context(), structure, detect.Defaults(blocks, 0))
+	if err != nil || len(candidates) != 1 || len(candidates[0].Blocks) != blocks {
+		t.Fatalf("%d candidates and the error %v, want only the chain of %d blocks", len(candidates), err, blocks)
+	}
+}
+
 func TestComponentsAndTheHypergraphFindSeparateParts(t *testing.T) {
 	r := testkit.Seeded(1)
 	var columns [][]int
