@@ -247,7 +247,10 @@ func (g *generator) reached(goal *goal) bool {
 // holds the cheapest choice of known columns in which neighbours agree.
 func (g *generator) offerAtHand() {
 	if m := g.master; g.in.theorem && !m.aggregates() {
-		g.in.offer(cheapestAgreement(m))
+		// Most often it is the best solution so far, which need not be checked again.
+		if x := cheapestAgreement(m); x != nil && g.in.model.Objective(x) < g.in.tracker.State().Objective {
+			g.in.offer(x)
+		}
 	} else if !m.restrained() {
 		g.in.offerIfInteger(m.point())
 	}

@@ -49,7 +49,6 @@ func (s *start) centre(search *lagrange.Search) {
 // start solves the compact LP, and returns nil if that is infeasible. On a chain of knapsack rows the
 // banded interior-point method does it much faster than a general solver, and a beam gives a solution.
 func (in *instance) start(classes []blockform.Class) (*start, error) {
-	const beamWidth = 30
 	defer in.tracker.Enter(in.tracker.Enter(tracker.Starting))
 	if in.theorem {
 		var order []int
@@ -58,7 +57,7 @@ func (in *instance) start(classes []blockform.Class) (*start, error) {
 		}
 		if form, err := knapsack.Whole(in.model, order); err == nil {
 			objective := form.Objective(matrix.Costs(in.model), [chain.Sides][]knapsack.Pattern{})
-			duals, x := objective.Start(in.ctx, len(in.model.Rows), beamWidth)
+			duals, x := objective.Start(in.ctx, len(in.model.Rows))
 			in.offer(x)
 			return &start{duals: duals, bound: math.Inf(-1)}, nil
 		}

@@ -193,7 +193,7 @@ func TestBothSolversAgreeWithAPlainDynamicProgram(t *testing.T) {
 		r := testkit.Draw(t)
 		p, o := randomProblem(r, r.Between(1, 45))
 		want := optimum(p, o)
-		for _, solver := range []*Solver{NewSolver(p), {problem: p, counted: true}} {
+		for _, solver := range []*Solver{NewSolver(p), {problem: p, counted: true}, {problem: p, counted: true, wide: true}} {
 			for effort := Beam; effort <= Optimize; effort++ {
 				options := Options{Effort: effort, Cutoff: NoCutoff, Solutions: r.Between(1, 4), Threads: r.Between(1, 3)}
 				// A small budget takes a proof through its later rounds, on problems that a plain program can check.

@@ -17,6 +17,8 @@ type dolls struct {
 	allowance    work.Allowance
 	fall         float64 // by which a doll's optimum typically lies below its first bound
 	stepsPerFall float64 // of the cutoff, at first
+	// lastFalls has each doll's own fall in the last search of a like objective, in mean profits. It may be nil.
+	lastFalls []float64
 }
 
 func newDolls(rowOptima []value, segments []segment) dolls {
@@ -164,6 +166,8 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 	const (
 		firstFall  = 0.05 // of the row's optimum, for the first doll
 		fallMemory = 8    // dolls
+		// A pricer's cutoff is mostly the optimum, or nearly, so the last steps towards it are taken at once.
+		leapSteps = 3
 	)
 	// 1. Its first bound is that of the next doll, and the rows in between.
 	d, start := &s.dolls, s.spent
@@ -183,9 +187,16 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
 	descent := newDescent(d.fall / d.stepsPerFall)
+	meanValue := s.relaxation.meanProfit * float64(s.relaxation.units.value(1))
+	if u > 0 && d.lastFalls != nil {
+		descent.expect(d.lastFalls[u] * meanValue)
+	}
 	for end = dollSolved; end == dollSolved && d.bound[u] > known; {
 		p, before := first, s.result.States
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
+		if u == 0 && s.options.Effort == Improve && float64(d.bound[u]-known) < leapSteps*descent.step {
+			p.cutoff = known
+		}
 		s.run(&p)
 		s.conclude(&p)
 		if len(p.found) > 0 && !p.dropped {
@@ -199,6 +210,9 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 			end = dollTooLong
 		}
 		descent.learn(s.result.States - before)
+	}
+	if d.lastFalls != nil {
+		d.lastFalls[u] = float64(firstBound-d.bound[u]) / meanValue
 	}
 	d.fall += (float64(firstBound-d.bound[u]) - d.fall) / fallMemory
 	s.report()
@@ -229,6 +243,14 @@ type descent struct {
 
 func newDescent(first float64) descent { return descent{step: first, first: first} }
 
+// expect makes the first step go a little beyond a fall, unless that is 0.
+func (d *descent) expect(fall float64) {
+	const leeway, partOfStep = 1.03, 0.25
+	if fall > 0 {
+		d.step = leeway*fall + partOfStep*d.first
+	}
+}
+
 func (d *descent) learn(states int64) {
 	const (
 		negligible              = 1000 // states, which say nothing of the growth
@@ -237,7 +259,9 @@ func (d *descent) learn(states int64) {
 		leastChange, mostChange = 0.5, 1.5
 	)
 	now := float64(states) + 1
-	if d.states > 0 {
+	if d.states == 0 {
+		d.step = min(d.step, d.first)
+	} else {
 		change := math.Log(growth) / math.Log(max(now/d.states, leastGrowth))
 		d.step *= min(max(change, leastChange), mostChange)
 	}

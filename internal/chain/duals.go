@@ -113,8 +113,8 @@ func (p *centralPath) followTo(ctx context.Context, target func() float64) (step
 	return steps
 }
 
-func (p *centralPath) ended(ctx context.Context, finalGap float64) bool {
-	return p.steps >= mostSteps || ctx.Err() != nil || len(p.x) == 0 || p.gap() <= finalGap*p.value()
+func (p *centralPath) ended(ctx context.Context, leastGap float64) bool {
+	return p.steps >= mostSteps || ctx.Err() != nil || len(p.x) == 0 || p.gap() <= leastGap*p.value()
 }
 
 func (p *centralPath) value() float64 { return max(skyline.Dot(p.profit, p.x), 1) }

@@ -32,6 +32,9 @@ func newPriceFilter(p *Problem, profit []Profit, prices []float64) *priceFilter 
 	return f
 }
 
+// wholeBound returns the bound as a profit.
+func (f *priceFilter) wholeBound() Profit { return Profit(min(f.bound, MaxMagnitude)) }
+
 // above returns the profits with 0 for each item that is in no solution above the cutoff.
 func (f *priceFilter) above(cutoff Profit) []Profit {
 	profit := make([]Profit, len(f.profit))

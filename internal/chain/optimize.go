@@ -36,7 +36,7 @@ func optimize(ctx context.Context, p *Problem, profit []Profit, options Options)
 		ctx: ctx, problem: p, filter: newPriceFilter(p, profit, prices),
 		options: options, best: options.Cutoff, poorGaps: firstPoorGaps,
 	}
-	o.result.Bound = Profit(min(o.filter.bound, MaxMagnitude))
+	o.result.Bound = o.filter.wholeBound()
 	_, o.weights, _ = o.filter.core(NoCutoff)
 	o.stage = o.newStage(recipe{smoothness: forProof, prices: prices})
 	defer func() { o.stage.search.release() }()
@@ -67,7 +67,7 @@ func (o *optimizer) solveIfEasy() bool {
 func (o *optimizer) sharpenFilter() {
 	profit := o.filter.profit
 	o.filter = newPriceFilter(o.problem, profit, Duals(o.ctx, o.problem, asFloats(profit, 1)))
-	o.result.Bound = min(o.result.Bound, Profit(min(o.filter.bound, MaxMagnitude)))
+	o.result.Bound = min(o.result.Bound, o.filter.wholeBound())
 	o.offer()
 }
 

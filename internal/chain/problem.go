@@ -33,6 +33,8 @@
 //	halves.go         that program from both ends at once
 //	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go
 //	smoothing.go      where that method stops, for a search
+//	guide.go          the same, where a nearly optimal value is known
+//	doubt.go          the items that those duals leave open, for a pricer and for start.go
 //	optimize.go       the order of the searches that prove an optimum
 //	filter.go         which items a search can leave out or split
 //	alike.go          the core of the items that are not alike
@@ -104,6 +106,15 @@ type Objective struct {
 
 func (p *Problem) varies() bool { return slices.ContainsFunc(p.Items, Item.varies) }
 
+// spanPart returns the part of the rows that an item has in the mean.
+func (p *Problem) spanPart() float64 {
+	weights := 0
+	for _, item := range p.Items {
+		weights += len(item.Weights)
+	}
+	return float64(weights) / float64(max(len(p.Items), 1)) / float64(len(p.Capacity))
+}
+
 func (item Item) fits(room []int64) bool {
 	for k, w := range item.Weights {
 		if w > room[item.First+k] {
@@ -114,6 +125,18 @@ func (item Item) fits(room []int64) bool {
 }
 
 func (o *Objective) hasPatterns() bool { return len(o.Patterns[0])+len(o.Patterns[1]) > 0 }
+
+// bestBonus bounds what a solution earns by patterns.
+func (o *Objective) bestBonus() (sum Profit) {
+	for _, patterns := range o.Patterns {
+		best := Profit(0)
+		for _, pattern := range patterns {
+			best = max(best, pattern.Bonus)
+		}
+		sum += best
+	}
+	return sum
+}
 
 // Solution is a feasible set of items and its profit, bonuses included.
 type Solution struct {
@@ -144,7 +167,7 @@ type Options struct {
 	Threads   int
 	Memory    int64 // bytes for tables and states; 0 means 2 GiB
 
-	// Progress, if set, sees each better solution or bound.
+	// Progress, if set, sees each better solution or bound while Optimize works without patterns.
 	Progress func(Result)
 	// Rival, if set, returns the profit of a solution from elsewhere. Optimize asks after each doll.
 	Rival func() Profit

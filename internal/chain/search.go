@@ -123,16 +123,12 @@ func (s *search) stopped() bool { return s.ctx.Err() != nil }
 // firstWidth is that of the beam before a proof, which only has to have some solution ready.
 const firstWidth = 8
 
+// solve is exact.
 func (s *search) solve() Result {
-	// A wider beam costs about what the exact search does.
-	const beamWidth = 60
-	switch {
-	case s.options.Effort == Beam || s.relaxation.decided == 0:
-		s.beam(beamWidth)
-	case s.options.Effort == Improve:
-		s.prove()
-	default:
+	if s.options.Effort != Improve || s.relaxation.decided == 0 {
 		s.beam(firstWidth)
+	}
+	if s.relaxation.decided > 0 {
 		s.prove()
 	}
 	return s.result
@@ -161,14 +157,16 @@ func (s *search) cutoff(wanted int) value {
 	return units.lastOfProfit(units.value(min(best, largest)))
 }
 
-func (s *search) beam(width int) {
+// beam reports whether it has dropped states.
+func (s *search) beam(width int) (dropped bool) {
 	if s.relaxation.decided == 0 {
 		s.keep(nil, s.dolls.bound[0])
-		return
+		return false
 	}
 	p := pass{width: width, wanted: s.options.Solutions, cutoff: s.cutoff(s.options.Solutions), beam: true}
 	s.run(&p)
 	s.keepResults(&p)
+	return p.dropped
 }
 
 // keepResults takes the solutions and the bound of a pass over the whole problem.

@@ -18,17 +18,22 @@ const (
 	sharp     smoothness = 0
 	forSketch smoothness = 0.015 // where the dolls get only a little work each
 	forProof  smoothness = 0.06  // on a dense problem its dolls take a fraction of the work of sharp ones
+
+	forPricing smoothness = 0.015 // for the dolls of a block, which is only a few spans long
+	forBeam    smoothness = 0.03
+	forSplit   smoothness = 0.06 // of the profits among blocks
 )
+
+// A rounded solution usually loses so many times what a good one does. Where the LP is nearly whole it is far more.
+const roundingLoss = 4
+
+// suitsSmoothing is false where weights vary along an item, as in a tree. There smooth duals measure slower.
+func suitsSmoothing(p *Problem) bool { return !p.varies() }
 
 // duals returns a price for one unit of each row. Only solutions above the cutoff are of interest.
 func (s smoothness) duals(ctx context.Context, p *Problem, profit []float64, cutoff float64) []float64 {
-	const (
-		widestGap = 0.3 // as a part of the LP's value
-		// A rounded solution usually loses so many times what a good one does. Where the LP is nearly whole it is far more.
-		roundingLoss = 4
-	)
-	// Where weights vary along an item, as in a tree, smooth duals measure slower.
-	if s == sharp || p.varies() {
+	const widestGap = 0.3 // as a part of the LP's value
+	if s == sharp || !suitsSmoothing(p) {
 		return Duals(ctx, p, profit)
 	}
 	path := newCentralPath(p, profit)

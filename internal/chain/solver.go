@@ -2,8 +2,6 @@ package chain
 
 import (
 	"context"
-
-	"github.com/newel-solver/newel/internal/skyline"
 )
 
 // Solver solves one problem for many objectives, one call at a time.
@@ -13,12 +11,17 @@ type Solver struct {
 	counted bool
 	program *subsetProgram
 
-	duals []float64 // of the last call, for profits of mean size 1
-	age   int       // calls since they were computed
+	// What earlier calls have shown.
+	wide  bool      // a beam has had to drop states
+	duals []float64 // of a recent beam, for profits of mean size 1
+	age   int       // beams since they were computed
+	falls []float64 // see dolls.lastFalls
 }
 
 // NewSolver takes a problem that must not change afterwards.
-func NewSolver(p *Problem) *Solver { return &Solver{problem: p} }
+func NewSolver(p *Problem) *Solver {
+	return &Solver{problem: p, falls: make([]float64, len(p.Capacity))}
+}
 
 // Solve maximizes the objective. If ctx ends first, the result is still valid.
 func (s *Solver) Solve(ctx context.Context, objective *Objective, options Options) Result {
@@ -29,10 +32,10 @@ func (s *Solver) Solve(ctx context.Context, objective *Objective, options Option
 	if options.Effort == Optimize && !objective.hasPatterns() {
 		return optimize(ctx, s.problem, objective.Profit, options)
 	}
-	prices := s.rowPrices(ctx, objective, options.Effort)
-	search := newSearch(ctx, task{problem: s.problem, objective: objective, prices: prices}, options)
-	defer search.release()
-	return search.solve()
+	if options.Effort == Beam {
+		return s.byBeam(ctx, objective, options)
+	}
+	return s.byDolls(ctx, objective, options)
 }
 
 func (s *Solver) bySubsets(ctx context.Context, objective *Objective, options Options) (result Result, solved bool) {
@@ -50,19 +53,60 @@ func (s *Solver) bySubsets(ctx context.Context, objective *Objective, options Op
 	return s.program.solve(ctx, objective, options), true
 }
 
-// rowPrices returns LP duals for the objective. A beam makes do with those of a
-// recent call, since computing them costs as much as the beam.
-func (s *Solver) rowPrices(ctx context.Context, objective *Objective, effort Effort) []float64 {
-	const reuses = 8
-	unit := meanSize(objective.Profit)
-	s.age++
-	if s.duals == nil || effort > Beam || s.age > reuses {
-		s.duals = Duals(ctx, s.problem, asFloats(objective.Profit, unit))
-		s.age = 0
+// byBeam searches all items for as long as that drops no state, and so is a proof. From then on it keeps to the doubtful ones.
+func (s *Solver) byBeam(ctx context.Context, objective *Objective, options Options) Result {
+	// A wider beam costs about what the exact search does.
+	const widthOnAll, widthInDoubt = 60, 100
+	prices := s.beamPrices(ctx, objective, options.Cutoff)
+	if !s.wide {
+		search := newSearch(ctx, task{problem: s.problem, objective: objective, prices: prices}, options)
+		defer search.release()
+		s.wide = search.beam(widthOnAll)
+		return search.result
 	}
-	prices := make([]float64, len(s.duals))
-	skyline.AddScaled(prices, s.duals, unit)
-	return prices
+	filter := newPriceFilter(s.problem, objective.Profit, prices)
+	bound := filter.wholeBound() + objective.bestBonus()
+	localGap := float64(max(bound-options.Cutoff, 0)) * s.problem.spanPart()
+	result := newDoubt(filter, objective, localGap).beam(ctx, options, widthInDoubt)
+	result.Bound = bound
+	return result
+}
+
+// beamPrices makes do with those of a recent call, since computing them costs as much as the beam.
+func (s *Solver) beamPrices(ctx context.Context, objective *Objective, cutoff Profit) []float64 {
+	const reuses = 8
+	s.age++
+	if s.duals == nil || s.age > reuses {
+		g := newGuide(s.problem, objective.Profit)
+		s.keepForBeams(g.prices(ctx, forBeam, g.gapAbove(ctx, float64(cutoff), roughly)), objective)
+	}
+	return scaled(s.duals, meanSize(objective.Profit))
+}
+
+func (s *Solver) keepForBeams(prices []float64, objective *Objective) {
+	s.duals = scaled(prices, 1/meanSize(objective.Profit))
+	s.age = 0
+}
+
+// byDolls is exact.
+func (s *Solver) byDolls(ctx context.Context, objective *Objective, options Options) Result {
+	// 1. Smooth prices for the searches.
+	g := newGuide(s.problem, objective.Profit)
+	gap := g.gapAbove(ctx, float64(options.Cutoff), closely)
+	prices := g.prices(ctx, forPricing, gap)
+	s.keepForBeams(g.prices(ctx, forBeam, gap), objective)
+
+	// 2. Sharp ones decide items: no solution above the cutoff goes against a reduced profit that exceeds the gap.
+	filter := newPriceFilter(s.problem, objective.Profit, g.last().prices)
+	open := newDoubt(filter, objective, max(filter.bound+float64(objective.bestBonus()-options.Cutoff), 0))
+
+	// 3. Search the others.
+	search := newSearch(ctx, open.task(prices), open.options(options))
+	defer search.release()
+	search.dolls.lastFalls = s.falls
+	result := open.whole(search.solve())
+	result.Bound = max(result.Bound, options.Cutoff)
+	return result
 }
 
 // BeamSearch is a heuristic: a beam of the given width, guided by prices from [Duals].

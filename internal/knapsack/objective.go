@@ -121,20 +121,12 @@ func (o *Objective) Values(taken []bool) []float64 {
 	return x
 }
 
-// Start returns near-optimal duals of the LP relaxation, by row of the model,
-// and the solution of a beam search that they guide.
-func (o *Objective) Start(ctx context.Context, rows, beamWidth int) (duals, x []float64) {
-	profits := make([]float64, len(o.Profit))
-	for i, profit := range o.Profit {
-		profits[i] = float64(profit)
-	}
-	prices := chain.Duals(ctx, &o.form.Problem, profits)
+// Start returns duals that are near those of the LP relaxation, by row of the model, and a good solution.
+func (o *Objective) Start(ctx context.Context, rows int) (duals, x []float64) {
+	solution, prices := chain.Start(ctx, &o.form.Problem, &o.Objective)
 	duals = make([]float64, rows)
 	for t, s := range o.form.rows {
 		duals[s.row] = -s.sign * s.scale * o.unit * prices[t]
 	}
-	if solutions := chain.BeamSearch(ctx, &o.form.Problem, &o.Objective, prices, beamWidth); len(solutions) > 0 {
-		x = o.Values(solutions[0].Taken)
-	}
-	return duals, x
+	return duals, o.Values(solution.Taken)
 }

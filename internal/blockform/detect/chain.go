@@ -125,13 +125,14 @@ func (c Chain) cut(m *model.Model, s *Structure, original []int) *blockform.Deco
 // A MIP solver is slow on more than some 32 rows. The chain search is linear in
 // the rows, so its blocks are made long compared with a variable's span.
 func blockCount(s *Structure) int {
-	const fewest, mipRows, searchRows, spans = 8, 32, 128, 6
+	const fewest, mipRows, searchRows = 8, 32, 128
+	const knapsackSpans, spans = 12, 6
 	const shortestChain = 12 // spans, from which the search for any integer rows is likely to price the blocks
 	rows, size := len(s.Model.Rows), mipRows
 	span := float64(s.Order().Span) / float64(max(len(s.Columns), 1))
 	continuous := func(v model.Variable) bool { return !v.Integer }
 	if _, err := knapsack.Whole(s.Model, s.Order().Rows); err == nil {
-		size = max(searchRows, int(spans*span))
+		size = max(searchRows, int(knapsackSpans*span))
 	} else if shortestChain*span <= float64(rows) && !slices.ContainsFunc(s.Model.Variables, continuous) {
 		size = max(mipRows, int(spans*span))
 	}
