@@ -15,10 +15,9 @@ type dolls struct {
 
 	next         int // the row of the last doll that is neither solved nor passed over; negative once all are
 	allowance    work.Allowance
-	fall         float64 // by which a doll's optimum typically lies below its first bound
-	stepsPerFall float64 // of the cutoff, at first
-	// lastFalls has each doll's own fall in the last search of a like objective, in mean profits. It may be nil.
-	lastFalls []float64
+	fall         float64    // by which a doll's optimum typically lies below its first bound
+	stepsPerFall float64    // of the cutoff, at first
+	history      []lowering // of the last search of a like objective; may be nil
 }
 
 func newDolls(rowOptima []value, segments []segment) dolls {
@@ -166,8 +165,6 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 	const (
 		firstFall  = 0.05 // of the row's optimum, for the first doll
 		fallMemory = 8    // dolls
-		// A pricer's cutoff is mostly the optimum, or nearly, so the last steps towards it are taken at once.
-		leapSteps = 3
 	)
 	// 1. Its first bound is that of the next doll, and the rows in between.
 	d, start := &s.dolls, s.spent
@@ -187,14 +184,14 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 		d.fall = firstFall*math.Abs(float64(d.rowOptimum[u])) + 1
 	}
 	descent := newDescent(d.fall / d.stepsPerFall)
-	meanValue := s.relaxation.meanProfit * float64(s.relaxation.units.value(1))
-	if u > 0 && d.lastFalls != nil {
-		descent.expect(d.lastFalls[u] * meanValue)
+	if u > 0 && d.history != nil {
+		descent.expect(d.history[u].fallFrom(s.lowering(u, firstBound).depth) * s.relaxation.meanValue())
 	}
 	for end = dollSolved; end == dollSolved && d.bound[u] > known; {
 		p, before := first, s.result.States
 		p.cutoff = max(known, d.bound[u]-value(descent.step)-1)
-		if u == 0 && s.options.Effort == Improve && float64(d.bound[u]-known) < leapSteps*descent.step {
+		// A pricer's cutoff is mostly the optimum, or nearly, so the last steps towards it are taken at once.
+		if u == 0 && s.options.Effort == Improve && descent.nears(d.bound[u]-known) {
 			p.cutoff = known
 		}
 		s.run(&p)
@@ -211,12 +208,18 @@ func (s *search) solveDoll(u int, budget work.Units) (end dollEnd) {
 		}
 		descent.learn(s.result.States - before)
 	}
-	if d.lastFalls != nil {
-		d.lastFalls[u] = float64(firstBound-d.bound[u]) / meanValue
+	if d.history != nil {
+		d.history[u] = s.lowering(u, firstBound)
 	}
 	d.fall += (float64(firstBound-d.bound[u]) - d.fall) / fallMemory
 	s.report()
 	return end
+}
+
+func (s *search) lowering(u int, firstBound value) lowering {
+	d, unit := &s.dolls, s.relaxation.meanValue()
+	rowOptima := d.before[len(d.rowOptimum)] - d.before[u]
+	return lowering{fall: float64(firstBound-d.bound[u]) / unit, depth: float64(rowOptima-d.bound[u]) / unit}
 }
 
 // firstPass returns a doll's pass but for its cutoff, and a value that the doll is known to reach or need not exceed.
@@ -233,42 +236,6 @@ func (s *search) firstPass(u, join int, budget work.Units) (p pass, known value)
 	p.opening = s.tables.opening(u)
 	p.join = s.dolls.firstSegment[join]
 	return p, s.reference.total()
-}
-
-// descent chooses the steps of a doll's cutoff so that each about triples the states.
-type descent struct {
-	step, first float64
-	states      float64 // of the last pass
-}
-
-func newDescent(first float64) descent { return descent{step: first, first: first} }
-
-// expect makes the first step go a little beyond a fall, unless that is 0.
-func (d *descent) expect(fall float64) {
-	const leeway, partOfStep = 1.03, 0.25
-	if fall > 0 {
-		d.step = leeway*fall + partOfStep*d.first
-	}
-}
-
-func (d *descent) learn(states int64) {
-	const (
-		negligible              = 1000 // states, which say nothing of the growth
-		growth                  = 3
-		leastGrowth             = 1.01
-		leastChange, mostChange = 0.5, 1.5
-	)
-	now := float64(states) + 1
-	if d.states == 0 {
-		d.step = min(d.step, d.first)
-	} else {
-		change := math.Log(growth) / math.Log(max(now/d.states, leastGrowth))
-		d.step *= min(max(change, leastChange), mostChange)
-	}
-	d.states = now
-	if now < negligible {
-		d.step = max(d.step, d.first)
-	}
 }
 
 // conclude keeps the results of a doll's pass.

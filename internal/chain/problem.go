@@ -45,7 +45,7 @@
 //	segments.go       layers, segments and openings
 //	dominance.go      which layers of a segment need each other
 //	trie.go           the patterns, in the order of decision
-//	dolls.go          one doll after another, and the cutoffs of each
+//	dolls.go          one doll after another, and descent.go the cutoffs of each
 //	pass.go           one pass, from checkpoint to checkpoint
 //	expand.go         one state through a segment, with the bound of kernel.go
 //	states.go         the lists of states

@@ -207,6 +207,8 @@ func (r *relaxation) scaleLoads(tableEntries int, fine bool) {
 	}
 }
 
+func (r *relaxation) meanValue() float64 { return r.meanProfit * float64(r.units.value(1)) }
+
 // widestWindow bounds the rows of a window.
 func (r *relaxation) widestWindow() int { return max(min(r.longest+dollRows, len(r.rows)), 1) }
 

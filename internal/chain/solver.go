@@ -12,15 +12,15 @@ type Solver struct {
 	program *subsetProgram
 
 	// What earlier calls have shown.
-	wide  bool      // a beam has had to drop states
-	duals []float64 // of a recent beam, for profits of mean size 1
-	age   int       // beams since they were computed
-	falls []float64 // see dolls.lastFalls
+	wide    bool       // a beam has had to drop states
+	duals   []float64  // of a recent beam, for profits of mean size 1
+	age     int        // beams since they were computed
+	history []lowering // by doll
 }
 
 // NewSolver takes a problem that must not change afterwards.
 func NewSolver(p *Problem) *Solver {
-	return &Solver{problem: p, falls: make([]float64, len(p.Capacity))}
+	return &Solver{problem: p, history: make([]lowering, len(p.Capacity))}
 }
 
 // Solve maximizes the objective. If ctx ends first, the result is still valid.
@@ -103,7 +103,7 @@ func (s *Solver) byDolls(ctx context.Context, objective *Objective, options Opti
 	// 3. Search the others.
 	search := newSearch(ctx, open.task(prices), open.options(options))
 	defer search.release()
-	search.dolls.lastFalls = s.falls
+	search.dolls.history = s.history
 	result := open.whole(search.solve())
 	result.Bound = max(result.Bound, options.Cutoff)
 	return result
