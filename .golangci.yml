@@ -163,6 +163,7 @@ linters:
             - "!$test"
             - "${config-path}/internal/blockform/*.go"
             - "${config-path}/internal/blockform/*/*.go"
+            - "${config-path}/internal/symmetry/*.go"
           allow:
             - $gostd
             - golang.org/x

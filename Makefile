@@ -1,6 +1,6 @@
 # GNU make. See docs/architecture.md.
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
-RELEASES := f4e4b65 fc98936
+RELEASES := f4e4b65 fc98936 82de897
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 GO_BUILD := CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=$(VERSION)"
 FUZZ_TIME ?= 1m

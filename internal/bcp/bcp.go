@@ -155,6 +155,9 @@ func (in *instance) restate() []blockform.Class {
 	if in.settings.Fill {
 		d = d.Filled()
 	}
+	if in.problem.OwnPricers && d.Linking() == 0 {
+		d = d.WithoutImplied(m)
+	}
 	classes := d.Singletons()
 	if !in.problem.seesVariables() {
 		classes = d.Classes(m)

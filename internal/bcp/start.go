@@ -63,7 +63,8 @@ func (in *instance) start(classes []blockform.Class) (*start, error) {
 		}
 	}
 
-	program := linear.Relaxation(in.problem.Backend, in.withOneCopy(classes))
+	summed, rows := in.withOneCopy(classes)
+	program := linear.Relaxation(in.problem.Backend, summed)
 	defer program.Close()
 	switch status, err := program.Solve(in.ctx, linear.Dual); {
 	case err != nil:
@@ -75,7 +76,10 @@ func (in *instance) start(classes []blockform.Class) (*start, error) {
 		return nil, nil
 	}
 	solution := program.Solution()
-	first := &start{duals: solution.Duals, bound: solution.Objective + in.model.Offset}
+	first := &start{duals: make([]float64, len(in.model.Rows)), bound: solution.Objective + in.model.Offset}
+	for position, i := range rows {
+		first.duals[i] = solution.Duals[position]
+	}
 	in.tracker.Raise(first.bound)
 	if in.blocks.Linking() > 0 {
 		if layout, err := decisions.Arrange(in.ctx, in.model); err == nil && layout.Promising() {
@@ -86,10 +90,10 @@ func (in *instance) start(classes []blockform.Class) (*start, error) {
 }
 
 // withOneCopy returns the model in which the first block of each class stands for the sum of all. Its
-// relaxation has the same optimum, since the mean of a solution over the copies is one too. Rows keep their places.
-func (in *instance) withOneCopy(classes []blockform.Class) *model.Model {
+// relaxation has the same optimum, since the mean of a solution over the copies is one too. It also returns the rows that it keeps.
+func (in *instance) withOneCopy(classes []blockform.Class) (summed *model.Model, rows []int) {
 	if len(classes) == len(in.blocks.Blocks) {
-		return in.model
+		return in.model, model.Range(len(in.model.Rows))
 	}
 	factor := slices.Repeat([]float64{1}, len(in.model.Variables))
 	for _, class := range classes {
@@ -115,18 +119,19 @@ func (in *instance) withOneCopy(classes []blockform.Class) *model.Model {
 		if _, couples := slices.BinarySearch(in.blocks.Coupling, i); !couples && len(row.Variables) > 0 {
 			copies = factor[row.Variables[0]]
 		}
-		kept := model.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
-		if copies > 0 {
-			kept.Lower, kept.Upper = copies*row.Lower, copies*row.Upper
+		if copies == 0 {
+			continue
 		}
+		kept := model.Row{Lower: copies * row.Lower, Upper: copies * row.Upper}
 		for k, j := range row.Variables {
 			if factor[j] > 0 {
 				kept.Variables, kept.Coefficients = append(kept.Variables, place[j]), append(kept.Coefficients, row.Coefficients[k])
 			}
 		}
 		summed.Rows = append(summed.Rows, kept)
+		rows = append(rows, i)
 	}
-	return summed
+	return summed, rows
 }
 
 // askMIPSolver takes a first solution from the back end, but never its bound or its verdict.

@@ -135,3 +135,35 @@ func TestClassesSeeThroughShufflingButNotThroughADifference(t *testing.T) {
 		}
 	}
 }
+
+func TestABlockWithoutItsImpliedRowsHasTheSamePoints(t *testing.T) {
+	dropped := 0
+	rapid.Check(t, func(t *rapid.T) {
+		r := testkit.Draw(t)
+		const size = 5
+		m := sums(size, model.Range(size))
+		m.Rows[0].Lower, m.Rows[0].Upper = math.Inf(-1), r.Whole(-2, 6)
+		if r.OneIn(3) {
+			m.Rows[0].Lower = m.Rows[0].Upper - r.Whole(0, 6)
+		}
+		for k := range size {
+			m.Rows[0].Coefficients[k] = r.Whole(1, 6)
+		}
+		m.Rows[0].Coefficients[0] = r.Whole(-9, -1)
+		for range 3 {
+			pair := model.Row{Lower: math.Inf(-1), Upper: r.Whole(0, 1), Variables: r.Perm(size)[:2]}
+			pair.Coefficients = []float64{1, []float64{1, -1}[r.IntN(2)]}
+			m.Rows = append(m.Rows, pair)
+		}
+		bare := blockform.New(m, "", [][]int{model.Range(len(m.Rows))}).WithoutImplied(m).BlockModel(m, 0)
+		dropped += len(m.Rows) - len(bare.Rows)
+		for x := range testkit.Points(bare) {
+			if err := m.Check(x); err != nil {
+				t.Fatalf("the block has gained the point %v: %v", x, err)
+			}
+		}
+	})
+	if dropped == 0 {
+		t.Error("no row was implied")
+	}
+}

@@ -17,6 +17,7 @@ import (
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/presolve"
+	"github.com/newel-solver/newel/internal/symmetry"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
@@ -48,7 +49,8 @@ type attempt struct {
 	answer  *answer
 	publish func(answer)
 
-	reduction *presolve.Reduction
+	restated  symmetry.Restatement
+	reduction *presolve.Reduction // of the restated model
 	parts     []presolve.Part
 	scale     tracker.Scale
 
@@ -84,6 +86,13 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	}
 
 	// 2. Presolve.
+	a.restated = symmetry.Identity(m)
+	reported := given
+	if presolved && !matrix.HasCrossedBounds(m) {
+		var copies *blockform.Decomposition
+		a.restated, copies = a.restate(ctx, given)
+		m, reported = a.restated.Model, cmp.Or(given, copies)
+	}
 	a.reduction = presolve.Identity(m)
 	if matrix.HasCrossedBounds(m) {
 		return a.provenInfeasible()
@@ -107,10 +116,10 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	if err != nil {
 		return err
 	}
-	if same := len(a.reduction.Rows) == len(m.Rows) && len(a.reduction.Variables) == len(m.Variables); given == nil && same && len(jobs) == 1 {
-		given = jobs[0].used
+	if same := len(a.reduction.Rows) == len(m.Rows) && len(a.reduction.Variables) == len(m.Variables); reported == nil && same && len(jobs) == 1 {
+		reported = jobs[0].used
 	}
-	a.update(func(r *Result) { r.Decomposition = given })
+	a.update(func(r *Result) { r.Decomposition = reported })
 
 	// 4. The search.
 	options := portfolio.Options{Threads: a.threads(), Report: a.report, Note: func(message string) { a.note("%s", message) }}
@@ -138,7 +147,7 @@ func (a *attempt) provenInfeasible() error {
 }
 
 func (a *attempt) notePresolve() {
-	if m, reduced := a.model, a.reduction.Model; len(reduced.Rows) < len(m.Rows) || len(reduced.Variables) < len(m.Variables) {
+	if m, reduced := a.restated.Model, a.reduction.Model; len(reduced.Rows) < len(m.Rows) || len(reduced.Variables) < len(m.Variables) {
 		a.note("presolve leaves %d of %d rows and %d of %d variables", len(reduced.Rows), len(m.Rows), len(reduced.Variables), len(m.Variables))
 	}
 }
@@ -194,7 +203,10 @@ func (a *attempt) reducedBlocks(given *blockform.Decomposition) *blockform.Decom
 
 // staff gives each part its engines and its piece of the best solution.
 func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, error) {
-	start := a.reduction.Project(a.answer.Solution)
+	var start []float64
+	if a.answer.Solution != nil {
+		start = a.reduction.Project(a.restated.Project(a.answer.Solution))
+	}
 	parts, led := make([]portfolio.Part, len(jobs)), map[string]int{}
 	var leads []string
 	for k, j := range jobs {
@@ -264,7 +276,7 @@ func (a *attempt) join(standing portfolio.Standing) {
 			reduced[j] = standing.Solutions[k][position]
 		}
 	}
-	x := matrix.Admit(a.model, a.reduction.Restore(reduced))
+	x := matrix.Admit(a.model, a.restated.Restore(a.reduction.Restore(reduced)))
 	a.joined, a.carries = standing.Solutions, x != nil
 	if x == nil {
 		return

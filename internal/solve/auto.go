@@ -84,8 +84,17 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 		weighted(first, weight, 0),
 		weighted(relaxation, relaxationWeight, helpersJoin),
 		weighted(j.windows(), windowsWeight, helpersJoin),
-		weighted(general, generalWeight, generalJoins),
+		weighted(general, generalWeight, j.generalJoinsAfter(first)),
 	}, first.Name, reason, nil
+}
+
+// generalJoinsAfter gives bcp longer on a large model. That is mostly copies of one small block, and HiGHS cannot pause while it presolves them.
+func (j *job) generalJoinsAfter(lead portfolio.Engine) work.Units {
+	const perEntry, latest = 10 * work.Microsecond, 3 * work.Second
+	if lead.Name != "bcp" {
+		return generalJoins
+	}
+	return min(max(perEntry*work.Units(j.model.NonZeros()), generalJoins), latest)
 }
 
 // helpersOfGeneral returns windows, and bcp on trial if there are promising blocks.

@@ -2,6 +2,7 @@ package solve_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -128,6 +129,49 @@ func TestBranchingOnIdenticalBlocksAgreesWithEnumeration(t *testing.T) {
 		}
 		if branched < 5 {
 			t.Errorf("with %d of each item only %d models branched", copies, branched)
+		}
+	}
+}
+
+// Users sort their bins by rows, repeat items, and tie each item to its bin's binary.
+func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
+	testkit.HiGHS(t)
+	notes := map[string]int{}
+	rapid.Check(t, func(random *rapid.T) {
+		r := testkit.Draw(random)
+		bins, mostDemand := r.Between(4, 6), r.Between(1, 2)
+		m := r.Packing(bins, r.Between(4, 8), mostDemand)
+		r.RepeatItems(m, bins, r.Between(1, 4))
+		for range r.IntN(3) {
+			r.SortBins(m, bins)
+		}
+		if r.OneIn(4) {
+			tieToBins(m, bins, float64(mostDemand))
+		}
+		want := testkit.Reference(t, m)
+		listen := func(c *solve.Config) {
+			c.OnNote = func(note string) { notes[strings.Join(strings.Fields(note)[:3], " ")]++ }
+		}
+		expect(random, run(random, r.Shuffled(m), "auto", listen), want)
+		var start []float64
+		for range 2 {
+			result := run(random, m, "bcp", func(c *solve.Config) {
+				listen(c)
+				c.Blocks, c.Start = testkit.FirstBlocks(bins, 1), start
+			})
+			expect(random, result, want)
+			start = result.Solution
+		}
+	})
+	if notes["rows that sort"] == 0 || notes["counting equal items"] == 0 || notes["the solve starts"] > 0 {
+		t.Errorf("both restatements must occur, and no solve may start again: %v", notes)
+	}
+}
+
+func tieToBins(m *model.Model, bins int, most float64) {
+	for _, bin := range m.Rows[:bins] {
+		for _, j := range bin.Variables[1:] {
+			m.Rows = append(m.Rows, model.Row{Lower: math.Inf(-1), Variables: []int{bin.Variables[0], j}, Coefficients: []float64{-most, 1}})
 		}
 	}
 }

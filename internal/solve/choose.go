@@ -28,6 +28,12 @@ func (c *Config) Decompose(ctx context.Context, s *detect.Structure) ([]detect.C
 	return c.detect(ctx, s)
 }
 
+// borderedBlocks returns the decompositions without linking variables, the best first.
+func borderedBlocks(ctx context.Context, s *detect.Structure) []detect.Candidate {
+	candidates, _ := detect.Run(ctx, s, []detect.Detector{detect.Components{}, detect.Bordered{}})
+	return candidates
+}
+
 func only(m *model.Model, d *blockform.Decomposition) []detect.Candidate {
 	return []detect.Candidate{{Decomposition: d, Score: detect.Score(m, d)}}
 }
@@ -107,8 +113,9 @@ func pays(m *model.Model, d *blockform.Decomposition) string {
 			return ""
 		}
 	}
+	d = d.WithoutImplied(m)
 	classes := d.Classes(m)
-	copies := 2*len(classes) <= len(d.Blocks)
+	copies := mostlyCopies(classes, d)
 	for _, class := range classes {
 		block := d.BlockModel(m, class.Block)
 		single := len(block.Rows) == 1
@@ -120,6 +127,10 @@ func pays(m *model.Model, d *blockform.Decomposition) string {
 		return fmt.Sprintf("%d packing blocks are copies of %d", len(d.Blocks), len(classes))
 	}
 	return fmt.Sprintf("%d knapsack blocks share assignment rows", len(d.Blocks))
+}
+
+func mostlyCopies(classes []blockform.Class, d *blockform.Decomposition) bool {
+	return 2*len(classes) <= len(d.Blocks)
 }
 
 // arePlans reports whether each block is a flow over several periods, with setups.

@@ -48,10 +48,7 @@ type job struct {
 
 func (s *call) newJob(ctx context.Context, m, integral *model.Model) *job {
 	j := &job{call: s, model: m, integral: integral, structure: detect.Analyze(ctx, m)}
-	j.bordered = sync.OnceValue(func() []detect.Candidate {
-		candidates, _ := detect.Run(ctx, j.structure, []detect.Detector{detect.Components{}, detect.Bordered{}})
-		return candidates
-	})
+	j.bordered = sync.OnceValue(func() []detect.Candidate { return borderedBlocks(ctx, j.structure) })
 	return j
 }
 

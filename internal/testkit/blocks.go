@@ -176,3 +176,38 @@ func (r Random) ToolGroups(machines, jobs, tools int, alike bool) (m *model.Mode
 	m.Rows = append(m.Rows, once...)
 	return m, len(one.Rows)
 }
+
+// RepeatItems gives each item of [Random.Packing] the weight and the demand of one of the first few, and mostly its profit.
+func (r Random) RepeatItems(m *model.Model, bins, kinds int) {
+	items := m.Rows[bins:]
+	for i := kinds; i < len(items); i++ {
+		like, surcharge := r.IntN(kinds), 0.0
+		if r.OneIn(8) {
+			surcharge = 1
+		}
+		items[i].Lower, items[i].Upper = items[like].Lower, items[like].Upper
+		for b := range bins {
+			m.Rows[b].Coefficients[1+i] = m.Rows[b].Coefficients[1+like]
+			m.Variables[items[i].Variables[b]].Cost = m.Variables[items[like].Variables[b]].Cost + surcharge
+		}
+	}
+}
+
+// SortBins adds rows to [Random.Packing] that put the bins in some order: by use, by load, or by one item.
+func (r Random) SortBins(m *model.Model, bins int) {
+	key := [][]int{{0}, model.Range(len(m.Rows[0].Variables))[1:], {1}}[r.IntN(3)]
+	order := r.Perm(bins)
+	for place := 1; place < bins; place++ {
+		sign := []float64{1, -1, 2}[r.IntN(3)]
+		row := model.Row{Upper: math.Inf(1)}
+		if sign < 0 {
+			row = model.Row{Lower: math.Inf(-1)}
+		}
+		higher, lower := &m.Rows[order[place-1]], &m.Rows[order[place]]
+		for _, k := range key {
+			addTerm(&row, higher.Variables[k], sign*math.Abs(higher.Coefficients[k]))
+			addTerm(&row, lower.Variables[k], -sign*math.Abs(lower.Coefficients[k]))
+		}
+		m.Rows = append(m.Rows, row)
+	}
+}
