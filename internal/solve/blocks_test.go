@@ -133,7 +133,7 @@ func TestBranchingOnIdenticalBlocksAgreesWithEnumeration(t *testing.T) {
 	}
 }
 
-// Users sort their bins by rows, repeat items, and tie each item to its bin's binary.
+// Users sort their bins by rows or by their first items, repeat items, and tie each item to its bin's binary.
 func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
 	testkit.HiGHS(t)
 	notes := map[string]int{}
@@ -147,6 +147,9 @@ func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
 		}
 		if r.OneIn(4) {
 			tieToBins(m, bins, float64(mostDemand))
+		}
+		if r.OneIn(2) {
+			r.NestBins(m, bins)
 		}
 		want := testkit.Reference(t, m)
 		listen := func(c *solve.Config) {
@@ -163,7 +166,7 @@ func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
 			start = result.Solution
 		}
 	})
-	if notes["rows that sort"] == 0 || notes["counting equal items"] == 0 || notes["the solve starts"] > 0 {
+	if notes["what breaks the"] == 0 || notes["counting equal items"] == 0 || notes["the solve starts"] > 0 {
 		t.Errorf("both restatements must occur, and no solve may start again: %v", notes)
 	}
 }

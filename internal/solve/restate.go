@@ -10,7 +10,7 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// restate frees identical blocks from rows that sort them, and merges equal items, if bcp is to lead.
+// restate makes blocks identical that differ only to break their symmetry, and merges equal items, if bcp is then to lead.
 // It also returns those blocks in the attempt's own model, or nil if nothing has changed.
 func (a *attempt) restate(ctx context.Context, given *blockform.Decomposition) (symmetry.Restatement, *blockform.Decomposition) {
 	unchanged := symmetry.Identity(a.model)
@@ -18,39 +18,55 @@ func (a *attempt) restate(ctx context.Context, given *blockform.Decomposition) (
 		return unchanged, nil
 	}
 
-	// 1. Most models show by their rows alone that there is nothing to do.
+	// 1. Most models show by their rows alone that there is nothing to do. Filling moves rows, which given blocks name.
 	order := symmetry.FindOrder(a.model)
 	items := symmetry.FindItems(order.Relaxed)
-	if !order.Found() && !items.Worthwhile() {
+	mayFill := given == nil && symmetry.LooksNested(order.Relaxed)
+	if !order.Found() && !mayFill && !items.Worthwhile() {
 		return unchanged, nil
 	}
-
-	// 2. The blocks must be copies.
 	d := given
 	if d == nil {
-		d = blocksWithout(ctx, a.model, order.Relaxed)
-		if d == nil || a.Method == "auto" && pays(order.Relaxed, d) == "" {
+		if d = blocksWithout(ctx, a.model, order.Relaxed); d == nil {
 			return unchanged, nil
 		}
 	}
-	classes := d.Classes(order.Relaxed)
-	if !mostlyCopies(classes, d) {
+
+	// 2. Make the blocks copies.
+	var restated symmetry.Restatement
+	var copies *blockform.Decomposition
+	if mayFill {
+		restated, copies = order.Fill(d)
+	}
+	if copies != nil {
+		items = symmetry.FindItems(restated.Model)
+	} else {
+		restated, copies = withoutOrder(order, d)
+	}
+	if copies == nil || given == nil && a.Method == "auto" && pays(restated.Model, copies) == "" {
 		return unchanged, nil
+	}
+	if restated.Model != a.model {
+		a.note("what breaks the symmetry of identical blocks is set aside, and solutions are sorted instead")
 	}
 
-	// 3. Restate.
-	restated, sound := order.Drop(classes)
-	if !sound {
-		return unchanged, nil
-	} else if order.Found() {
-		a.note("rows that sort identical blocks are set aside, and solutions are sorted instead")
-	}
+	// 3. Count equal items.
 	if items = items.Among(d.Coupling); items.Worthwhile() {
 		restated = restated.Then(items.Merge())
 		a.note("counting equal items leaves %d of %d variables", len(restated.Model.Variables), len(a.model.Variables))
 	}
 	if restated.Model == a.model {
 		return unchanged, nil
+	}
+	return restated, d
+}
+
+// withoutOrder returns d too if most of its blocks are then copies, and otherwise nil.
+func withoutOrder(order symmetry.Order, d *blockform.Decomposition) (symmetry.Restatement, *blockform.Decomposition) {
+	classes := d.Classes(order.Relaxed)
+	restated, sound := order.Drop(classes)
+	if !sound || !mostlyCopies(classes, d) {
+		return restated, nil
 	}
 	return restated, d
 }

@@ -34,13 +34,9 @@ func sidesOf(row *model.Row) (lower, upper float64) {
 	return row.Lower, row.Upper
 }
 
-func isItem(m *model.Model, row *model.Row) bool {
-	if len(row.Variables) < 2 || math.Abs(row.Coefficients[0]) != 1 {
-		return false
-	}
-	lower, upper := sidesOf(row)
-	isCapacity := lower <= 0 && upper > 1
-	if isCapacity || lower != math.Trunc(lower) || upper != math.Trunc(upper) {
+// isUnitSum reports whether a row sums integers from 0 up.
+func isUnitSum(m *model.Model, row *model.Row) bool {
+	if len(row.Variables) == 0 || math.Abs(row.Coefficients[0]) != 1 {
 		return false
 	}
 	for k, j := range row.Variables {
@@ -49,6 +45,15 @@ func isItem(m *model.Model, row *model.Row) bool {
 		}
 	}
 	return true
+}
+
+func isItem(m *model.Model, row *model.Row) bool {
+	if len(row.Variables) < 2 || !isUnitSum(m, row) {
+		return false
+	}
+	lower, upper := sidesOf(row)
+	isCapacity := lower <= 0 && upper > 1
+	return !isCapacity && lower == math.Trunc(lower) && upper == math.Trunc(upper)
 }
 
 // FindItems looks at every row.

@@ -1,7 +1,8 @@
 // Package symmetry restates a model of identical blocks for a master, which prices them as one.
 //
-//	order.go  rows that sort the blocks help a compact tree, but make each block differ from the others
-//	items.go  equal items make a master large and degenerate
+//	order.go   rows that sort the blocks help a compact tree, but make each block differ from the others
+//	nested.go  so do items that may only go into the first blocks; filled.go gives them back
+//	items.go   equal items make a master large and degenerate
 package symmetry
 
 import (

@@ -15,7 +15,7 @@ import (
 func TestMain(m *testing.M) { testkit.Main(m) }
 
 // carries checks that a map takes every solution of one model to one of another, at the same cost.
-func carries(t *rapid.T, from, to *model.Model, by func([]float64) []float64) {
+func carries(t rapid.TB, from, to *model.Model, by func([]float64) []float64) {
 	for x := range testkit.Points(from) {
 		y := by(x)
 		if err := to.Check(y); err != nil || to.Objective(y) != from.Objective(x) {
@@ -24,7 +24,7 @@ func carries(t *rapid.T, from, to *model.Model, by func([]float64) []float64) {
 	}
 }
 
-func equivalent(t *rapid.T, m *model.Model, restated symmetry.Restatement) {
+func equivalent(t rapid.TB, m *model.Model, restated symmetry.Restatement) {
 	carries(t, m, restated.Model, restated.Project)
 	carries(t, restated.Model, m, restated.Restore)
 }
@@ -86,6 +86,42 @@ func TestSortingASolutionSatisfiesTheDroppedRows(t *testing.T) {
 		}
 		equivalent(t, m, restated)
 	})
+}
+
+func TestFullCopiesSortIntoNestedBlocks(t *testing.T) {
+	const bins = 4
+	filled, sortedToo := 0, 0
+	for seed := range uint64(150) {
+		r := testkit.Seeded(seed)
+		m := r.Packing(bins, 3, 1)
+		r.NestBins(m, bins)
+		for b := 1; b < bins && seed%2 == 0; b++ {
+			uses := []int{m.Rows[b-1].Variables[0], m.Rows[b].Variables[0]}
+			m.Rows = append(m.Rows, model.Row{Upper: math.Inf(1), Variables: uses, Coefficients: []float64{1, -1}})
+		}
+		if r.OneIn(4) {
+			m.Rows[r.IntN(bins)].Coefficients[r.IntN(4)] -= 3
+		}
+		if r.OneIn(6) {
+			r.SortBins(m, bins)
+		}
+		order := symmetry.FindOrder(m)
+		restated, copies := order.Fill(blockform.New(m, "", testkit.FirstBlocks(bins, 1)))
+		if copies == nil {
+			continue
+		}
+		equivalent(t, m, restated)
+		if classes := copies.Classes(restated.Model); len(classes) != 1 {
+			t.Fatalf("seed %d: the copies make %d classes", seed, len(classes))
+		}
+		filled++
+		if order.Found() {
+			sortedToo++
+		}
+	}
+	if sortedToo == 0 || filled == sortedToo {
+		t.Errorf("%d models were filled, and %d of them had rows that sort the bins", filled, sortedToo)
+	}
 }
 
 func TestRowsThatNoSortingSatisfiesAreKept(t *testing.T) {

@@ -211,3 +211,16 @@ func (r Random) SortBins(m *model.Model, bins int) {
 		m.Rows = append(m.Rows, row)
 	}
 }
+
+// NestBins lets item i of [Random.Packing] go only into the bins up to i, or now and then into one less or one more.
+func (r Random) NestBins(m *model.Model, bins int) {
+	for b, bin := range m.Rows[:bins] {
+		barred := b
+		if r.OneIn(10) {
+			barred = max(b+r.Between(-1, 1), 0)
+		}
+		for _, j := range bin.Variables[1:min(1+barred, len(bin.Variables))] {
+			m.Variables[j].Upper = 0
+		}
+	}
+}
