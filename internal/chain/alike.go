@@ -48,7 +48,7 @@ func (o *optimizer) searchUnlikeItems(budget work.Units) {
 
 // pricesWithin returns the duals of the LP on some items in less room.
 func (o *optimizer) pricesWithin(room []float64, items []bool) []float64 {
-	rest, profit := &Problem{Items: o.problem.Items}, asFloats(o.filter.profit, 1)
+	rest, profit := &Problem{Items: o.problem.Items}, asFloats(o.filter.profit)
 	for _, r := range room {
 		rest.Capacity = append(rest.Capacity, int64(math.Round(r)))
 	}

@@ -227,7 +227,7 @@ func TestSplitItemsRelaxTheProblem(t *testing.T) {
 			split[i] = onlyShort && len(item.Weights) == 1 || !onlyShort && r.OneIn(3)
 		}
 		options := Options{Effort: Optimize, Cutoff: NoCutoff, Threads: r.Between(1, 3), budget: work.Units(1) << r.Between(10, 28)}
-		prices := []smoothness{sharp, forSketch, forProof}[r.IntN(3)].duals(context.Background(), p, asFloats(o.Profit, 1), NoCutoff)
+		prices := []smoothness{sharp, forSketch, forProof}[r.IntN(3)].duals(context.Background(), p, asFloats(o.Profit), NoCutoff)
 		s := newSearch(context.Background(), task{p, o, prices, split, r.OneIn(2)}, options.withDefaults())
 		defer s.release()
 		result := s.solve()
@@ -289,7 +289,7 @@ func TestSmoothDualsPriceMoreRowsAndBoundNearlyAsWell(t *testing.T) {
 	var bounds []float64
 	var pricedRows []int
 	for _, s := range []smoothness{sharp, forSketch, forProof} {
-		prices := s.duals(t.Context(), p, asFloats(o.Profit, 1), NoCutoff)
+		prices := s.duals(t.Context(), p, asFloats(o.Profit), NoCutoff)
 		bounds = append(bounds, newPriceFilter(p, o.Profit, prices).bound)
 		least := slices.Max(prices) / 100
 		pricedRows = append(pricedRows, len(slices.DeleteFunc(prices, func(price float64) bool { return price < least })))

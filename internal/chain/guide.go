@@ -24,7 +24,7 @@ type pathPoint struct {
 }
 
 func newGuide(p *Problem, profit []Profit) *guide {
-	g := &guide{problem: p, path: newCentralPath(p, asFloats(profit, 1))}
+	g := &guide{problem: p, path: newCentralPath(p, asFloats(profit))}
 	g.passed = []pathPoint{g.point()}
 	return g
 }

@@ -31,7 +31,7 @@ type optimizer struct {
 
 func optimize(ctx context.Context, p *Problem, profit []Profit, options Options) Result {
 	const firstPoorGaps = 4
-	prices := forProof.duals(ctx, p, asFloats(profit, 1), float64(options.Cutoff))
+	prices := forProof.duals(ctx, p, asFloats(profit), float64(options.Cutoff))
 	o := &optimizer{
 		ctx: ctx, problem: p, filter: newPriceFilter(p, profit, prices),
 		options: options, best: options.Cutoff, poorGaps: firstPoorGaps,
@@ -66,7 +66,7 @@ func (o *optimizer) solveIfEasy() bool {
 // sharpenFilter changes to the LP's own duals, which rule out more items than smooth ones.
 func (o *optimizer) sharpenFilter() {
 	profit := o.filter.profit
-	o.filter = newPriceFilter(o.problem, profit, Duals(o.ctx, o.problem, asFloats(profit, 1)))
+	o.filter = newPriceFilter(o.problem, profit, Duals(o.ctx, o.problem, asFloats(profit)))
 	o.result.Bound = min(o.result.Bound, o.filter.wholeBound())
 	o.offer()
 }
@@ -102,7 +102,7 @@ func (o *optimizer) newStage(how recipe) *stage {
 		t = st.restriction.task(o.ctx, how, o.best-st.constant())
 	}
 	if t.prices == nil {
-		t.prices = how.smoothness.duals(o.ctx, o.problem, asFloats(o.filter.profit, 1), float64(o.best))
+		t.prices = how.smoothness.duals(o.ctx, o.problem, asFloats(o.filter.profit), float64(o.best))
 	}
 	options, counted := o.options, int64(0)
 	options.Cutoff = o.best - st.constant()

@@ -81,7 +81,7 @@ type restriction struct {
 // task takes a recipe in the items of the whole problem.
 func (r *restriction) task(ctx context.Context, how recipe, cutoff Profit) task {
 	t := task{problem: &r.problem, objective: &Objective{Profit: r.profit}, fine: how.fine}
-	t.prices = how.smoothness.duals(ctx, &r.problem, asFloats(r.profit, 1), float64(cutoff))
+	t.prices = how.smoothness.duals(ctx, &r.problem, asFloats(r.profit), float64(cutoff))
 	if how.split != nil {
 		for _, i := range r.items {
 			t.split = append(t.split, how.split[i])
@@ -94,7 +94,7 @@ func (r *restriction) beam(ctx context.Context, width int, options Options) []So
 	// Central duals also price the rows that are nearly full, and so make a beam leave room in them.
 	// With optimal duals a beam of ten times the width measures worse.
 	const smoothGap = 0.015
-	path := newCentralPath(&r.problem, asFloats(r.profit, 1))
+	path := newCentralPath(&r.problem, asFloats(r.profit))
 	path.follow(ctx, smoothGap)
 	prices := path.prices()
 	profit := newPriceFilter(&r.problem, r.profit, prices).above(options.Cutoff)

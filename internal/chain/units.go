@@ -53,10 +53,10 @@ func meanSize(profits []Profit) float64 {
 	return max(sum/float64(max(len(profits), 1)), 1)
 }
 
-func asFloats(profits []Profit, unit float64) []float64 {
+func asFloats(profits []Profit) []float64 {
 	floats := make([]float64, len(profits))
 	for i, p := range profits {
-		floats[i] = float64(p) / unit
+		floats[i] = float64(p)
 	}
 	return floats
 }
