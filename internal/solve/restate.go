@@ -27,9 +27,10 @@ func (a *attempt) restate(ctx context.Context, given *blockform.Decomposition) (
 	}
 	d := given
 	if d == nil {
-		if d = blocksWithout(ctx, a.model, order.Relaxed); d == nil {
-			return unchanged, nil
-		}
+		d = blocksWithout(ctx, a.model, order.Relaxed)
+	}
+	if d == nil {
+		return unchanged, nil
 	}
 
 	// 2. Make the blocks copies.
@@ -51,7 +52,8 @@ func (a *attempt) restate(ctx context.Context, given *blockform.Decomposition) (
 	}
 
 	// 3. Count equal items.
-	if items = items.Among(d.Coupling); items.Worthwhile() {
+	items = items.Among(d.Coupling)
+	if items.Worthwhile() {
 		restated = restated.Then(items.Merge())
 		a.note("counting equal items leaves %d of %d variables", len(restated.Model.Variables), len(a.model.Variables))
 	}

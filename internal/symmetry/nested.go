@@ -143,11 +143,14 @@ func (n *nesting) describe(rows, positionOf, variables []int) map[string]bool {
 		row, terms := &n.model.Rows[i], map[int]float64{}
 		least, most := 0.0, 0.0
 		for k, j := range row.Variables {
-			if a, v := row.Coefficients[k], &n.model.Variables[j]; positionOf[j] != absent && variables[positionOf[j]] != absent {
-				terms[positionOf[j]] = a
-				least += matrix.Least(a, v.Lower, v.Upper)
-				most -= matrix.Least(-a, v.Lower, v.Upper)
+			position := positionOf[j]
+			if position == absent || variables[position] == absent {
+				continue
 			}
+			a, v := row.Coefficients[k], &n.model.Variables[j]
+			terms[position] = a
+			least += matrix.Least(a, v.Lower, v.Upper)
+			most -= matrix.Least(-a, v.Lower, v.Upper)
 		}
 		if least >= row.Lower && most <= row.Upper {
 			continue

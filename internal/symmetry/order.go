@@ -79,7 +79,8 @@ func compares(m *model.Model, row *model.Row) bool {
 	for k, j := range row.Variables {
 		v, a := &m.Variables[j], row.Coefficients[k]
 		t := term{math.Abs(a), v.Cost, v.Lower, v.Upper}
-		if balance[t] += cmp.Compare(a, 0); balance[t] == 0 {
+		balance[t] += cmp.Compare(a, 0)
+		if balance[t] == 0 {
 			delete(balance, t)
 		}
 	}
@@ -178,7 +179,8 @@ func (k *ranking) findPlaces() bool {
 	}
 	for next := 0; next < len(k.places); next++ {
 		for _, lower := range k.below[k.places[next]] {
-			if above[lower]--; above[lower] == 0 {
+			above[lower]--
+			if above[lower] == 0 {
 				k.places = append(k.places, lower)
 			}
 		}
