@@ -71,7 +71,7 @@ func (g *guide) gapAbove(ctx context.Context, known, accuracy float64) float64 {
 
 // guessGap stands in for gapAbove while there is no solution.
 func (g *guide) guessGap(ctx context.Context) float64 {
-	const roundable = 0.01 // from here on, a point rounds about as well as the last
+	const roundable = 0.05 // from here on, a point rounds about as well as the last
 	g.advanceTo(ctx, roundable)
 	return g.gapAbove(ctx, g.path.unit*g.path.round(ctx, g.problem), roughly) / roundingLoss
 }

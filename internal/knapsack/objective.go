@@ -130,3 +130,12 @@ func (o *Objective) Start(ctx context.Context, rows int) (duals, x []float64) {
 	}
 	return duals, o.Values(solution.Taken)
 }
+
+// Doubts returns [chain.Doubts] by variable, for costs to minimize.
+func (f *Form) Doubts(ctx context.Context, costs []float64) []float64 {
+	doubts := make([]float64, len(costs))
+	for i, doubt := range chain.Doubts(ctx, &f.Problem, f.Objective(costs, [chain.Sides][]Pattern{}).Profit) {
+		doubts[f.parts[i].variable] += doubt
+	}
+	return doubts
+}

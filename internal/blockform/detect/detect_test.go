@@ -112,6 +112,27 @@ func TestTheBestCandidateIsThePlantedStructure(t *testing.T) {
 	}
 }
 
+// Equally many variables cross each gap, but at one of them all are worthless, and so the LP is sure of them.
+func TestAChainIsCutWhereTheLPHasNoDoubt(t *testing.T) {
+	const rows, span, perRow, clearGap = 40, 3, 3, 26
+	var columns [][]int
+	for first := range rows - span + 1 {
+		for range perRow {
+			columns = append(columns, model.Range(first + span)[first:])
+		}
+	}
+	m := withColumns(rows, columns)
+	for j, column := range columns {
+		if crosses := column[0] < clearGap && column[span-1] >= clearGap; !crosses {
+			m.Variables[j].Cost = -float64(2 + j%5)
+		}
+	}
+	d := best(t, m, []detect.Detector{detect.Chain{Blocks: 2}})
+	if size := len(d.Blocks[0].Rows); size != clearGap && size != rows-clearGap {
+		t.Errorf("the first block has %d rows, want a cut before row %d", size, clearGap)
+	}
+}
+
 func TestAGoodChainSparesTheHypergraph(t *testing.T) {
 	const rows, span, blocks = 400, 4, 10
 	var columns [][]int
