@@ -124,11 +124,10 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	// 4. The search.
 	options := portfolio.Options{Threads: a.threads(), Report: a.report, Note: func(message string) { a.note("%s", message) }}
 	options.Patience = a.patience(ctx) / work.Units(max(len(parts), 1))
-	if a.Gap > 0 {
+	if a.hasGapLimit() {
 		options.Enough = func(objective, bound float64) bool {
 			offset := a.reduction.Model.Offset
-			p := Progress{Objective: objective + offset, Bound: bound + offset}
-			return p.Gap() <= a.Gap
+			return a.withinGap(objective+offset, bound+offset)
 		}
 	}
 	if err = portfolio.Run(ctx, parts, options); err == nil && !a.answer.proven {

@@ -37,7 +37,7 @@ const (
 // A gap limit or a short time limit needs bounds and solutions early instead.
 func (c *Config) patience(ctx context.Context) work.Units {
 	const usual, shortLimit = 4 * work.Second, 7500 * time.Millisecond
-	if deadline, limited := ctx.Deadline(); c.Gap > 0 || limited && time.Until(deadline) < shortLimit {
+	if deadline, limited := ctx.Deadline(); c.hasGapLimit() || limited && time.Until(deadline) < shortLimit {
 		return 0
 	}
 	return usual

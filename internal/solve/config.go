@@ -37,14 +37,15 @@ type Config struct {
 
 	Presolve bool // not for bb, bp, a node limit of 1 or plugins, which see the model as it is
 
-	NodeLimit int     // 0 means none
-	Memory    int64   // bytes of the whole process; 0 means no limit
-	Gap       float64 // relative
-	Threads   int     // 0 means all cores
-	Seed      uint64
-	Start     []float64 // may be short, or have NaN for a value that is not given
-	Plugins   Plugins
-	BCP       bcp.Settings // its limits, and whether it cuts, are set from the above
+	NodeLimit   int     // 0 means none
+	Memory      int64   // bytes of the whole process; 0 means no limit
+	Gap         float64 // relative
+	AbsoluteGap float64 // a solve ends at whichever of the two gaps it reaches first
+	Threads     int     // 0 means all cores
+	Seed        uint64
+	Start       []float64 // may be short, or have NaN for a value that is not given
+	Plugins     Plugins
+	BCP         bcp.Settings // its limits, and whether it cuts, are set from the above
 
 	Copies   []Copies // if there are any, the model is one for column generation
 	LazyRows plugin.LazyRows
@@ -78,8 +79,8 @@ func (c *Config) Validate() error {
 		value float64
 	}{
 		{"block-size", float64(c.BlockSize)}, {"blocks", float64(c.BlockCount)}, {"node-limit", float64(c.NodeLimit)},
-		{"memory-limit", float64(c.Memory)}, {"gap", c.Gap}, {"threads", float64(c.Threads)}, {"cut-threshold", c.BCP.CutThreshold},
-		{"box-width", box.Width}, {"box-penalty", box.Penalty},
+		{"memory-limit", float64(c.Memory)}, {"gap", c.Gap}, {"absolute-gap", c.AbsoluteGap}, {"threads", float64(c.Threads)},
+		{"cut-threshold", c.BCP.CutThreshold}, {"box-width", box.Width}, {"box-penalty", box.Penalty},
 	} {
 		if !(amount.value >= 0) || math.IsInf(amount.value, 1) {
 			return fmt.Errorf("%s must be 0 or more, not %v", amount.name, amount.value)
@@ -102,6 +103,14 @@ func (c *Config) Validate() error {
 // presolves keeps the baselines and the bounds of a root plain, and the caller's rows before the plugins.
 func (c *Config) presolves() bool {
 	return c.Presolve && c.Method != "bb" && c.Method != "bp" && c.NodeLimit != 1 && !c.Plugins.any()
+}
+
+func (c *Config) hasGapLimit() bool { return c.Gap > 0 || c.AbsoluteGap > 0 }
+
+// withinGap reports whether a solution's value and a bound are as close as a gap limit asks.
+func (c *Config) withinGap(objective, bound float64) bool {
+	p := Progress{Objective: objective, Bound: bound}
+	return c.Gap > 0 && p.Gap() <= c.Gap || c.AbsoluteGap > 0 && math.Abs(objective-bound) <= c.AbsoluteGap
 }
 
 func (c *Config) threads() int {

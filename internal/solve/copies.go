@@ -117,7 +117,7 @@ func (s *call) searchColumns(ctx context.Context, m *model.Model, known *answer,
 			known.solutionEngine = known.method
 		}
 		publish(*known)
-		if p := (Progress{Objective: state.Objective, Bound: state.Bound}); s.Gap > 0 && p.Gap() <= s.Gap {
+		if s.withinGap(state.Objective, state.Bound) {
 			stop(portfolio.ErrEnough)
 		}
 	})

@@ -200,7 +200,7 @@ func (l *lazy) conclude(ctx context.Context, result *Result) (done bool, err err
 		result.Bound = math.NaN()
 	case !l.rejected && result.Status == Optimal, result.Solution != nil && result.Gap() == 0:
 		result.Status, result.Bound = Optimal, result.Objective
-	case l.Gap > 0 && result.Gap() <= l.Gap:
+	case l.withinGap(result.Objective, result.Bound):
 		result.Status = GapLimit
 	case ctx.Err() != nil:
 		result.Status = StatusOf(ctx, ctx.Err())
