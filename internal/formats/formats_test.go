@@ -316,6 +316,30 @@ func TestRandomModelsWithAwkwardNamesSurviveBothFormats(t *testing.T) {
 	})
 }
 
+func TestTinyCoefficientsAreKept(t *testing.T) {
+	const want = "min 0 | x:1e-12[0,Inf] | y:0[0,Inf] | z:0[0,Inf] | r:-Inf<=1e-09 x+-1e-300 y<=5"
+	b := model.NewBuilder("tiny")
+	x, y := b.Continuous("x", 0, math.Inf(1)), b.Continuous("y", 0, math.Inf(1))
+	b.Continuous("z", 0, math.Inf(1))
+	b.Minimize(x.Times(1e-12))
+	b.Add("r", x.Times(1e-9).Minus(y.Times(1e-300)).AtMost(5))
+	built, err := b.Model()
+	if err != nil || describe(built) != want {
+		t.Fatalf("got %v, %v", built, err)
+	}
+	roundTrip(t, built)
+	for _, content := range []string{
+		"min\n 1e-12 x\nst\n r: 1e-9 x - 1e-300 y + 0.1 z + 0.2 z - 0.3 z <= 5\nend\n",
+		"ROWS\n N cost\n L r\nCOLUMNS\n x cost 1e-12 r 1e-9\n y r -1e-300\n z r 0\nRHS\n r 5\nENDATA\n",
+	} {
+		if in, _, err := read(content, formats.Options{}); err != nil {
+			t.Error(err)
+		} else if got := describe(in.Model); got != want {
+			t.Errorf("got %s", got)
+		}
+	}
+}
+
 // agreesWithHiGHS compares sizes and LP values, and does the same for the files that Newel writes.
 func agreesWithHiGHS(t *testing.T, path string) {
 	t.Helper()
@@ -346,6 +370,13 @@ func agreesWithHiGHS(t *testing.T, path string) {
 		return s.Rows, s.Columns, s.NonZeros, s.Status, s.Objective
 	}
 	rows, columns, nonZeros, status, value := summarize("original."+string(formats.FormatOf(path)), plain.Bytes())
+	for _, row := range m.Rows {
+		for _, a := range row.Coefficients {
+			if math.Abs(a) <= 1e-9 {
+				nonZeros++ // HiGHS has dropped it
+			}
+		}
+	}
 	if rows != len(m.Rows) || columns != len(m.Variables) || nonZeros != m.NonZeros() {
 		t.Errorf("%s: %d rows, %d columns and %d non-zeros, but HiGHS has %d, %d and %d", path, len(m.Rows), len(m.Variables), m.NonZeros(), rows, columns, nonZeros)
 	}

@@ -2,7 +2,6 @@ package formats_test
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -53,9 +52,9 @@ func checkModel(t *testing.T, m *model.Model) {
 	if err := m.Validate(); err != nil {
 		t.Fatal(err)
 	}
-	// A file cannot tell 1e20 from infinity or 1e-9 from 0, and MPS has no crossed rows.
+	// A file cannot tell 1e20 from infinity, and MPS has no crossed rows.
 	writable := func(values ...float64) bool {
-		return !slices.ContainsFunc(values, func(v float64) bool { return text.Bound(2*v) != 2*v || v != 0 && math.Abs(v) <= 1e-9 })
+		return !slices.ContainsFunc(values, func(v float64) bool { return text.Bound(2*v) != 2*v })
 	}
 	if writable(m.Offset) && !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !writable(v.Cost) }) &&
 		!slices.ContainsFunc(m.Rows, func(r model.Row) bool {

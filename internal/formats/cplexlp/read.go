@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"math/big"
 	"regexp"
 	"slices"
 	"strings"
@@ -197,11 +198,24 @@ func (r *reader) add(row *model.Row, t token, coefficient float64) {
 	j := r.variable(t.text)
 	if r.position[j] > 0 {
 		r.WarnAt(t.line, "%q appears twice in one expression; its coefficients are added", t.text)
-		row.Coefficients[r.position[j]-1] += coefficient
+		sum := &row.Coefficients[r.position[j]-1]
+		*sum = decimalSum(*sum, coefficient)
 		return
 	}
 	row.Variables, row.Coefficients = append(row.Variables, j), append(row.Coefficients, coefficient)
 	r.position[j] = len(row.Variables)
+}
+
+// decimalSum adds two numbers as the decimals that a file has for them. In binary, 0.1 x + 0.2 x - 0.3 x would leave a coefficient.
+func decimalSum(a, b float64) float64 {
+	if a == math.Trunc(a) && b == math.Trunc(b) {
+		return a + b
+	}
+	var first, second big.Rat
+	first.SetString(text.Format(a))
+	second.SetString(text.Format(b))
+	sum, _ := first.Add(&first, &second).Float64()
+	return sum
 }
 
 func (r *reader) signs() float64 {
@@ -313,7 +327,7 @@ func (r *reader) row() error {
 		r.Warn("a constant on the left of a row is moved to the right")
 	}
 	row.Lower, row.Upper = in.lower-constant, in.upper-constant
-	r.dropZeros(&row)
+	dropZeros(&row)
 
 	rows := r.model.Rows
 	if n := len(rows) - 1; continues && n >= 0 && math.IsInf(rows[n].Upper, 1) && !in.hasLower &&
@@ -325,10 +339,10 @@ func (r *reader) row() error {
 	return nil
 }
 
-func (r *reader) dropZeros(row *model.Row) {
+func dropZeros(row *model.Row) {
 	kept := 0
 	for k, a := range row.Coefficients {
-		if !r.Negligible(a) {
+		if a != 0 {
 			row.Variables[kept], row.Coefficients[kept] = row.Variables[k], a
 			kept++
 		}

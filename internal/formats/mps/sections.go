@@ -81,7 +81,7 @@ func (r *reader) columnLine(line []byte) error {
 			r.Warn("column %q has two costs; the first is used", fields[0])
 		case p.row == objectiveRow:
 			r.model.Variables[j].Cost, r.columns[j].hasCost = p.value, true
-		case p.row != droppedRow && !r.Negligible(p.value):
+		case p.row != droppedRow && p.value != 0:
 			r.entries = append(r.entries, entry{int32(p.row), int32(j), p.value})
 		}
 	}

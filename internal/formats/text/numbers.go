@@ -50,14 +50,6 @@ func Bound(value float64) float64 {
 	return value
 }
 
-// Negligible reports whether a coefficient is dropped, as HiGHS drops it, and warns unless it is 0.
-func (l *Lines) Negligible(coefficient float64) bool {
-	if coefficient != 0 && math.Abs(coefficient) <= tolerance.Zero {
-		l.Warn("coefficients of size 1e-9 or less, such as %v, are dropped", coefficient)
-	}
-	return math.Abs(coefficient) <= tolerance.Zero
-}
-
 // Format returns the shortest text that reads back as the same number. Infinity is 1e30.
 func Format(value float64) string {
 	switch size := math.Abs(value); {
