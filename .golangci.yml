@@ -43,6 +43,7 @@ linters:
             - "${config-path}/internal/threads/*.go"
             - "${config-path}/internal/buffer/*.go"
             - "${config-path}/internal/table/*.go"
+            - "${config-path}/internal/lattice/*.go"
             - "${config-path}/plugin/*.go"
           allow:
             - $gostd
@@ -295,6 +296,8 @@ linters:
             - "${config-path}/internal/conflict/*.go"
           allow:
             - $gostd
+            - github.com/newel-solver/newel/internal/lattice
+            - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/model
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/linear$

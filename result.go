@@ -43,7 +43,7 @@ type Progress struct {
 
 	// The bound at the root of the tree, not rounded. The chain search has none.
 	RootBound, RootBoundBeforeCuts float64
-	// Who found the solution and the bound: a method, "windows", "presolve" or "start". Those of several parts are joined by "+".
+	// Who found the solution and the bound: a method, "windows", "presolve", "divisibility" or "start". Those of several parts are joined by "+".
 	SolutionEngine, BoundEngine string
 	Spent                       Spent
 }

@@ -2,7 +2,8 @@
 //
 // It is a deletion filter: a member goes if the
 // rest is infeasible without it. Members are tried in groups that halve, so a conflict of k among n
-// takes about k·log n tests. Where the LP relaxation is infeasible, its Farkas ray proposes the set to start from.
+// takes about k·log n tests. Where the LP relaxation is infeasible, its Farkas ray proposes the set to start from,
+// and otherwise a witness of package lattice may.
 //
 // Integrality always holds, and so do the bounds 0 and 1 of a binary. Neither is ever a member.
 package conflict
@@ -13,8 +14,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/newel-solver/newel/internal/lattice"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -78,6 +81,8 @@ func Find(ctx context.Context, m *model.Model, backend linear.Backend, test Test
 	// 1. A start that is small already.
 	if proposal := f.propose(backend); proposal != nil && f.decide(proposal) == Infeasible {
 		f.members = proposal
+	} else if witness := lattice.Decide(ctx, m, work.Units(firstPatience)).Witness; witness != nil {
+		f.startFrom(witness.Rows())
 	}
 
 	// 2. The rows go first: while all bounds stand, the tests are easier.
@@ -87,6 +92,21 @@ func Find(ctx context.Context, m *model.Model, backend linear.Backend, test Test
 		f.patience *= patienceFactor
 	}
 	return Conflict{f.members, f.minimal()}
+}
+
+// startFrom takes rows that no integers satisfy. Mostly they need no bound but those of fixed
+// variables, and without the others divisibility also decides which of the rows can hold together.
+func (f *filter) startFrom(rows []int) {
+	f.members = f.withBounds(rows, false)
+	for _, keepFixed := range []bool{false, true} {
+		fewer := slices.DeleteFunc(slices.Clone(f.members), func(member Member) bool {
+			return member.Kind != Row && (!keepFixed || f.model.Variables[member.Index].Lower != f.model.Variables[member.Index].Upper)
+		})
+		if lattice.Decide(f.ctx, f.modelOf(fewer), work.Units(f.patience)).Witness != nil {
+			f.members = fewer
+			return
+		}
+	}
 }
 
 func (f *filter) minimal() bool {
@@ -178,7 +198,16 @@ func (f *filter) modelOf(members []Member) *model.Model {
 func (f *filter) decide(members []Member) Verdict {
 	ctx, cancel := context.WithTimeout(f.ctx, f.patience)
 	defer cancel()
-	return f.test(ctx, f.modelOf(members))
+	m := f.modelOf(members)
+	// A search may never find the solution of equations in unbounded integers.
+	const divisibilityPart = 10 // of the patience
+	switch result := lattice.Decide(ctx, m, work.Units(f.patience/divisibilityPart)); {
+	case result.Witness != nil:
+		return Infeasible
+	case result.Solvable:
+		return Feasible
+	}
+	return f.test(ctx, m)
 }
 
 // thin tries to drop the members that qualify, one by one or in groups that halve.

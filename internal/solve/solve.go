@@ -81,7 +81,7 @@ func (s *call) solve(ctx context.Context, m *model.Model) (*Result, error) {
 		go WatchMemory(ctx, s.Memory, cancel)
 	}
 	normal, known := matrix.Normalize(m), noAnswer()
-	checked, search := m, s.search
+	checked, search := m, s.withDivisibility(s.search)
 	if s.Copies != nil {
 		var err error
 		if checked, err = totalsOf(m, s.Copies); err != nil {
