@@ -78,7 +78,7 @@ func checkSpecial(t *testing.T, m *special.Model) {
 }
 
 func FuzzMPS(f *testing.F) { fuzz(f, mps.Read, checkSpecial, sampleMPS, sampleFixed, specialMPS) }
-func FuzzLP(f *testing.F)  { fuzz(f, cplexlp.Read, checkSpecial, sampleLP, specialLP) }
+func FuzzLP(f *testing.F)  { fuzz(f, cplexlp.Read, checkSpecial, sampleLP, specialLP, xpressLP) }
 func FuzzTKP(f *testing.F) { fuzz(f, tkpfile.Read, checkInstance, sampleTKP, gzipped(sampleTKP)) }
 
 func FuzzCSV(f *testing.F) {
@@ -115,7 +115,7 @@ func FuzzSolution(f *testing.F) {
 			t.Errorf("got %v", s.Values)
 		}
 	}, "# found\n=obj= 3\na 1 (obj:1)\nc -2.5\n", "Optimal - objective value 3\n 0 a 1 0\n", "Model status\nOptimal\n# Columns -1\na 1 0\n",
-		`<CPLEXSolution><variables><variable name="a" value="1"/></variables></CPLEXSolution>`, `{"SolutionInfo": {"ObjVal": 1}, "Vars": [{"VarName": "a", "X": "1"}]}`)
+		"NAME\n C a 1\n C @63 2\n S r1 0\nENDATA\n", `<CPLEXSolution><variables><variable name="a" value="1"/></variables></CPLEXSolution>`, `{"SolutionInfo": {"ObjVal": 1}, "Vars": [{"VarName": "a", "X": "1"}]}`)
 }
 
 func FuzzReferences(f *testing.F) {

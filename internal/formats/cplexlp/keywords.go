@@ -2,7 +2,6 @@ package cplexlp
 
 import (
 	"bytes"
-	"slices"
 	"strings"
 	"unicode"
 )
@@ -10,6 +9,7 @@ import (
 const (
 	sosSection     = "SOS constraints"
 	semiSection    = "semi-continuous variables"
+	semiIntSection = "semi-integer variables"
 	longestKeyword = 40
 )
 
@@ -20,14 +20,16 @@ var keywords = map[string]string{
 	"bounds": "bounds", "bound": "bounds",
 	"general": "general", "generals": "general", "gen": "general", "integer": "general", "integers": "general",
 	"binary": "binary", "binaries": "binary", "bin": "binary", "end": "end",
-	"semi-continuous": semiSection, "semis": semiSection, "semi": semiSection,
+	"semi-continuous": semiSection, "semis": semiSection, "semi": semiSection, "semi continuous": semiSection,
+	"semi integers": semiIntSection, "semi integer": semiIntSection, "partial integers": "partially integer variables",
 	"sos": sosSection, "lazy constraints": "lazy constraints", "user cuts": "user cuts",
+	"delayed rows": "lazy constraints", "model cuts": "user cuts",
 	"general constraints": "general constraints", "pwlobj": "piecewise-linear terms",
 }
 
 // isList reports whether a section has names alone.
 func isList(section string) bool {
-	return section == "general" || section == "binary" || section == semiSection
+	return section == "general" || section == "binary" || section == semiSection || section == semiIntSection
 }
 
 // outline is what the lexer has seen of the sections.
@@ -35,7 +37,7 @@ type outline struct {
 	section     string // the current one, or "" before the first
 	capitalized bool   // its keyword
 	indented    bool   // its last line
-	seen        []string
+	seen        map[string]bool
 }
 
 // scanKeyword takes a section's name off the start of a line.
@@ -59,7 +61,8 @@ func (l *lexer) scanKeyword(line []byte) []byte {
 		} else if colon || n == 1 && l.isVariable(words[0], code(rest), len(trimmed) < len(line)) {
 			return line
 		}
-		l.outline = outline{section: section, capitalized: unicode.IsUpper(rune(trimmed[0])), seen: append(l.outline.seen, section)}
+		l.outline = outline{section: section, capitalized: unicode.IsUpper(rune(trimmed[0])), seen: l.outline.seen}
+		l.outline.seen[section] = true
 		l.emit(keyword, section, 0)
 		return rest
 	}
@@ -74,7 +77,7 @@ func (l *lexer) isVariable(word string, rest []byte, indented bool) bool {
 		return true
 	case at.section == "" || l.Number == l.lastEnd:
 		return false
-	case section == "rows" && !slices.Contains(at.seen, "rows") && l.previous != sign && (!indented || !l.known(word)):
+	case section == "rows" && !at.seen["rows"] && l.previous != sign && (!indented || !l.known(word)):
 		return false
 	case len(rest) > 0 && (rest[0] == '+' || rest[0] == '-') && (section != "bounds" || l.known(word)):
 		return true
@@ -89,7 +92,7 @@ func (l *lexer) isVariable(word string, rest []byte, indented bool) bool {
 		return false
 	}
 	// The names of a list start at the margin, as PuLP and JuMP write them.
-	if section == "end" || section == "min" || section == "max" || slices.Contains(at.seen, section) || at.capitalized != unicode.IsUpper(rune(word[0])) {
+	if section == "end" || section == "min" || section == "max" || at.seen[section] || at.capitalized != unicode.IsUpper(rune(word[0])) {
 		return l.Number < l.lastEnd
 	}
 	l.doubt = l.Errorf("%q could be a variable or start a section: indent the variables, or rename this one", word)

@@ -37,29 +37,47 @@ const rangeComment = `\ upper side of the row above`
 // delimiters end a name, except within its brackets, since JuMP and Gurobi write x[Jan-Mar].
 const delimiters = "+-<>=:*^\\"
 
+// parenthesisReach is how far after a name that starts with a parenthesis the closing one is looked for, in bytes.
+const parenthesisReach = 4 << 10
+
 type lexer struct {
 	*text.Lines
 	*survey
-	queue    []token
-	head     int
-	lastLine int       // of the token taken last
-	previous tokenKind // of the token scanned last
-	outline  outline
-	known    func(name string) bool // is a variable of the model so far
-	doubt    error                  // why the file cannot be read with certainty
+	at        cursor
+	unscanned []byte // of the current line
+	queue     []token
+	head      int
+	lastLine  int       // of the token taken last
+	previous  tokenKind // of the token scanned last
+	outline   outline
+	known     func(name string) bool // is a variable of the model so far
+	doubt     error                  // why the file cannot be read with certainty
+	commented token                  // the objective's constant, where a comment has it
 }
 
 // peek returns the token so many places ahead.
 func (l *lexer) peek(ahead int) token {
 	for l.head+ahead >= len(l.queue) {
 		l.queue, l.head = append(l.queue[:0], l.queue[l.head:]...), 0
-		if l.Number >= len(l.lines) {
-			return token{kind: endOfFile, text: "the end of the file", line: l.Number}
+		if l.Stopped() || !l.advance() {
+			return token{kind: endOfFile, text: "the end of the file", line: l.count}
 		}
-		l.Number++
-		l.scan(l.lines[l.Number-1])
 	}
 	return l.queue[l.head+ahead]
+}
+
+// advance scans a token or starts a line, and reports whether there was any. So a long line is never held as tokens.
+func (l *lexer) advance() bool {
+	if len(l.unscanned) > 0 {
+		l.unscanned = l.unscanned[l.scanToken(l.unscanned):]
+		return true
+	}
+	line, found := l.at.next()
+	if found {
+		l.Number = l.at.number
+		l.unscanned = l.startLine(line)
+	}
+	return found
 }
 
 func (l *lexer) take() token {
@@ -71,27 +89,31 @@ func (l *lexer) take() token {
 }
 
 func (l *lexer) emit(kind tokenKind, text string, value float64) {
+	// Signs in a row are one, so the parser never looks more than a few tokens ahead.
+	if kind == sign && l.previous == sign && len(l.queue) > l.head {
+		l.queue[len(l.queue)-1].value *= value
+		return
+	}
 	l.queue = append(l.queue, token{kind, text, value, l.Number})
 	l.previous = kind
 }
 
-func (l *lexer) scan(line []byte) {
+// startLine scans what only the start of a line can be, and returns the rest.
+func (l *lexer) startLine(line []byte) []byte {
 	if string(bytes.TrimSpace(line)) == rangeComment {
 		l.emit(rangeMark, "a comment", 0)
-		return
+		return nil
 	}
 	rest := l.scanKeyword(line)
 	trimmed := bytes.TrimLeft(rest, " \t")
 	switch {
-	case len(trimmed) == 0:
-		return
-	case trimmed[0] == '\\':
+	case len(trimmed) == 0, trimmed[0] == '\\':
 	case l.outline.section == "" && !bytes.ContainsAny(rest, "<>="):
 		l.Warn("text before the objective is skipped")
-		return
+		return nil
 	case l.outline.section == sosSection:
 		l.emit(setLine, string(code(rest)), 0)
-		return
+		return nil
 	default:
 		l.outline.indented = len(rest) < len(line) || len(trimmed) < len(rest)
 		if length := labelLength(trimmed); length > 0 {
@@ -99,9 +121,7 @@ func (l *lexer) scan(line []byte) {
 			trimmed = trimmed[length:]
 		}
 	}
-	for len(trimmed) > 0 {
-		trimmed = trimmed[l.scanToken(trimmed):]
-	}
+	return trimmed
 }
 
 func isLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
@@ -115,6 +135,7 @@ func (l *lexer) scanToken(s []byte) int {
 	case c == '\\':
 		// GLPK and Pyomo close such a comment on its own line; for CPLEX it ends with the line anyway.
 		if end := bytes.Index(s[min(2, len(s)):], []byte(`*\`)); bytes.HasPrefix(s, []byte(`\*`)) && end >= 0 {
+			l.scanConstant(s[:end+4])
 			return end + 4
 		}
 		return len(s)
@@ -192,8 +213,8 @@ func colonFollows(s []byte) bool { return bytes.HasPrefix(bytes.TrimLeft(s, " \t
 func (l *lexer) scanName(s []byte) int {
 	end := nameLength(s)
 	if len(l.whole) > 0 {
-		word := s
-		if k := bytes.IndexFunc(s, func(c rune) bool { return c <= ' ' || c == '\\' }); k >= 0 {
+		word := s[:min(len(s), l.longestWhole+1)]
+		if k := bytes.IndexFunc(word, func(c rune) bool { return c <= ' ' || c == '\\' }); k >= 0 {
 			word = s[:k]
 		}
 		if l.whole[string(word)] {
@@ -204,7 +225,7 @@ func (l *lexer) scanName(s []byte) int {
 	case colonFollows(s[end:]):
 		l.emit(label, string(s[:end]), 0)
 		return end + bytes.IndexByte(s[end:], ':') + 1
-	case s[0] == '(' && bytes.IndexByte(s, ')') >= end:
+	case s[0] == '(' && bytes.IndexByte(s[:min(len(s), end+parenthesisReach)], ')') >= end:
 		l.emit(other, "(", 0)
 	default:
 		l.emit(name, string(s[:end]), 0)

@@ -20,6 +20,9 @@ type reader struct {
 	index    map[string]int
 	position []int // 1 + each variable's place in the expression being read
 	binaries []int
+
+	thresholds []threshold
+	setKinds   []token // the S1 or S2 of each set that is written as a row
 }
 
 // Read reads a model.
@@ -28,13 +31,17 @@ func Read(lines *text.Lines) (*special.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines.Number = 0 // the lexer goes through the lines again
 	r := &reader{lexer: lexer{Lines: lines, survey: surveyed}, model: &special.Model{}, index: map[string]int{}}
+	r.at, r.outline.seen = surveyed.lines.start(), map[string]bool{}
 	r.known = func(name string) bool { _, known := r.index[name]; return known }
 	err = r.sections()
-	if err = cmp.Or(r.doubt, err); err != nil {
+	if err = cmp.Or(r.Err(), r.doubt, err); err != nil {
 		return nil, err
 	}
+	if err := cmp.Or(r.checkSetRows(), r.applyThresholds()); err != nil {
+		return nil, err
+	}
+	r.applyConstant()
 	for _, j := range r.binaries {
 		v := &r.model.Variables[j]
 		if v.Lower < 0 || v.Upper > 1 && !math.IsInf(v.Upper, 1) {
@@ -47,17 +54,20 @@ func Read(lines *text.Lines) (*special.Model, error) {
 
 // afterEnd refuses to drop what may be a part of the model, and warns of other text.
 func (r *reader) afterEnd(end int) error {
-	for k, line := range r.lines[end-1:] {
+	for number, line := range r.lines.all() {
+		if number < end {
+			continue
+		}
 		line = code(line)
-		if k == 0 {
+		if number == end {
 			line = bytes.TrimSpace(line[min(len("end"), len(line)):])
 		}
 		section := keywords[strings.ToLower(string(line))]
 		switch {
 		case section != "" && section != "end" || bytes.Contains(line, []byte("<=")) || bytes.Contains(line, []byte(">=")) || equation.Match(line):
-			return r.ErrorAt(end+k, "the model goes on after the End on line %d; if that is a variable, rename it", end)
+			return r.ErrorAt(number, "the model goes on after the End on line %d; if that is a variable, rename it", end)
 		case len(line) > 0:
-			r.WarnAt(end+k, "text after End is skipped")
+			r.WarnAt(number, "text after End is skipped")
 		}
 	}
 	return nil
@@ -126,13 +136,8 @@ func (r *reader) statement(section token) error {
 			r.binaries = append(r.binaries, j)
 		}
 		return nil
-	case semiSection:
-		t := r.take()
-		if t.kind != name || !r.known(t.text) {
-			return r.unexpected(t, "a variable of the model")
-		}
-		r.model.Semis = append(r.model.Semis, special.Semi{Line: t.line, Variable: r.variable(t.text)})
-		return nil
+	case semiSection, semiIntSection:
+		return r.semi(section.text == semiIntSection)
 	case sosSection:
 		return r.setLine(r.take())
 	case "min", "max":
@@ -305,6 +310,7 @@ func (r *reader) row() error {
 	if r.peek(0).kind == label {
 		row.Name = r.take().text
 	}
+	indicators := len(r.model.Indicators)
 	if err := r.condition(); err != nil {
 		return err
 	}
@@ -313,15 +319,18 @@ func (r *reader) row() error {
 		return err
 	}
 	constant, err := r.expression(&row)
-	if err == nil {
-		err = r.rightLimit(&in)
-	}
 	if err != nil {
 		return err
 	}
-	// Without this check "x <= 2 y" would end one row at 2 and start the next at y.
-	if next := r.peek(0); next.line == r.lastLine && next.kind != label && next.kind != endOfFile {
-		return r.unexpected(next, "the end of the row, whose right-hand side is one number")
+	if bare := constant == 0 && !in.hasLower && !in.hasUpper && len(r.model.Indicators) == indicators; bare && r.setFollows() {
+		r.setRow(row)
+		return r.endOfRow()
+	}
+	if err := r.rightLimit(&in); err != nil {
+		return err
+	}
+	if err := r.endOfRow(); err != nil {
+		return err
 	}
 	if constant != 0 {
 		r.Warn("a constant on the left of a row is moved to the right")
@@ -336,6 +345,14 @@ func (r *reader) row() error {
 		return nil
 	}
 	r.model.Rows = append(r.model.Rows, row)
+	return nil
+}
+
+// endOfRow keeps "x <= 2 y" from ending one row at 2 and starting the next at y.
+func (r *reader) endOfRow() error {
+	if next := r.peek(0); next.line == r.lastLine && next.kind != label && next.kind != endOfFile {
+		return r.unexpected(next, "the end of the row, whose right-hand side is one number")
+	}
 	return nil
 }
 

@@ -24,6 +24,24 @@ func (r *reader) condition() error {
 	return nil
 }
 
+// semi reads a variable of a list of semi-continuous or semi-integer ones, and perhaps its threshold.
+func (r *reader) semi(integer bool) error {
+	t := r.take()
+	if t.kind != name || !r.known(t.text) {
+		return r.unexpected(t, "a variable of the model")
+	}
+	j := r.variable(t.text)
+	r.model.Semis = append(r.model.Semis, special.Semi{Line: t.line, Variable: j})
+	r.model.Variables[j].Integer = r.model.Variables[j].Integer || integer
+	if next := r.peek(0); next.kind != comparison || next.text != ">" {
+		return nil
+	}
+	r.take()
+	value, err := r.limit()
+	r.thresholds = append(r.thresholds, threshold{t.line, j, value})
+	return err
+}
+
 var (
 	setHeader = regexp.MustCompile(`^(?:(\S+?)\s*:\s*)?[Ss]([12])\s*::`)
 	setMember = regexp.MustCompile(`^\s*(\S+?)\s*:\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)(?:\s+|$)`)

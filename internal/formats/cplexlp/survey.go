@@ -2,8 +2,8 @@ package cplexlp
 
 import (
 	"bytes"
+	"iter"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/newel-solver/newel/internal/formats/text"
@@ -12,9 +12,14 @@ import (
 // survey is a first look at the whole file, for what no single line tells: which End is the last, and
 // whether a word such as Jan-Mar is a name, as Gurobi means it, or a difference, as CPLEX does.
 type survey struct {
-	lines   [][]byte // without C comments
-	lastEnd int      // the number of the last line that has only End
-	whole   map[string]bool
+	lines   store // those that say something, without C comments
+	count   int   // of all lines
+	lastEnd int   // the number of the last line that has only End
+
+	whole        map[string]bool
+	longestWhole int
+
+	byGurobi, byXpress bool
 }
 
 // joined is a word with a hyphen or a colon outside brackets.
@@ -26,29 +31,55 @@ type joined struct {
 var (
 	lpSolveObjective = regexp.MustCompile(`(?i)^\s*m(in|ax)(imi[sz]e)?\s*:`)
 	gurobiComment    = []byte(`\ LP format - for model browsing`)
+	xpressComment    = []byte(`\FICO Xpress`)
 )
+
+// commentsOfWriter is the number of lines at the start in which Gurobi and Xpress tell of themselves.
+const commentsOfWriter = 5
 
 func newSurvey(lines *text.Lines) (*survey, error) {
 	s := &survey{whole: map[string]bool{}}
-	commentFrom := 0
-	for lines.Next() {
-		line := withoutCComments(lines, bytes.Clone(lines.Bytes()), &commentFrom)
-		s.lines = append(s.lines, line)
-		if bytes.EqualFold(code(line), []byte("end")) {
+	commentFrom, lpSolveFrom, hasCode := 0, 0, false
+	for lines.NextFilled() {
+		line := withoutCComments(lines, lines.Bytes(), &commentFrom)
+		if lines.Number <= commentsOfWriter {
+			s.byGurobi = s.byGurobi || bytes.HasPrefix(line, gurobiComment)
+			s.byXpress = s.byXpress || bytes.HasPrefix(line, xpressComment)
+		}
+		line = essence(line)
+		if len(line) == 0 {
+			continue
+		}
+		s.lines.add(lines.Number, line)
+		statement := code(line)
+		if bytes.EqualFold(statement, []byte("end")) {
 			s.lastEnd = lines.Number
 		}
+		if !hasCode && lpSolveObjective.Match(statement) {
+			lpSolveFrom = lines.Number
+		}
+		hasCode = hasCode || len(statement) > 0
 	}
+	s.count = lines.Number
 	switch {
 	case lines.Err() != nil:
 		return nil, lines.Err()
 	case commentFrom > 0:
 		return nil, lines.ErrorAt(commentFrom, "this comment starts with /* and never ends with */")
-	}
-	if k := slices.IndexFunc(s.lines, func(line []byte) bool { return len(code(line)) > 0 }); k >= 0 && s.lastEnd == 0 && lpSolveObjective.Match(s.lines[k]) &&
-		slices.ContainsFunc(s.lines, func(line []byte) bool { return bytes.HasSuffix(code(line), []byte(";")) }) {
-		return nil, lines.ErrorAt(k+1, "this is lp_solve's LP format, not CPLEX's: convert it with lp_solve -S3 FILE -parse -wfmps model.mps")
+	case lpSolveFrom > 0 && s.lastEnd == 0 && s.lines.has(func(line []byte) bool { return bytes.HasSuffix(code(line), []byte(";")) }):
+		return nil, lines.ErrorAt(lpSolveFrom, "this is lp_solve's LP format, not CPLEX's: convert it with lp_solve -S3 FILE -parse -wfmps model.mps")
 	}
 	return s, s.classify(lines)
+}
+
+// essence returns what the lexer needs of a line: one character of its indentation, and no comment that stands alone and means nothing.
+func essence(line []byte) []byte {
+	line = bytes.TrimRight(line, " \t")
+	trimmed := bytes.TrimLeft(line, " \t")
+	if bytes.HasPrefix(trimmed, []byte(`\`)) && !bytes.HasPrefix(trimmed, []byte(`\*`)) && string(trimmed) != rangeComment {
+		return nil
+	}
+	return line[max(len(line)-len(trimmed)-1, 0):]
 }
 
 // code returns a line without its comment and its outer spaces.
@@ -101,8 +132,10 @@ func enclosed(s []byte) int {
 	if s[0] != '[' && s[0] != '(' && s[0] != '{' {
 		return 0
 	}
+	// Without this limit, each bracket of a long word that closes none would be followed to its end.
+	const deepest = 16
 	closing := "])}"[strings.IndexByte("[({", s[0])]
-	for k, depth := 0, 0; k < len(s) && s[k] > ' ' && s[k] != '\\'; k++ {
+	for k, depth := 0, 0; k < len(s) && s[k] > ' ' && s[k] != '\\' && depth <= deepest; k++ {
 		switch s[k] {
 		case s[0]:
 			depth++
@@ -119,16 +152,14 @@ func enclosed(s []byte) int {
 // eachWord calls visit for the words of each line that are no labels, with the section that the line is in.
 func (s *survey) eachWord(visit func(number int, section string, word []byte)) {
 	section := ""
-	var words [][]byte
-	for k, line := range s.lines {
+	for number, line := range s.lines.all() {
 		line = code(line)
 		if len(line) < longestKeyword && keywords[strings.ToLower(string(line))] != "" {
 			section = keywords[strings.ToLower(string(line))]
 			continue
 		}
-		words = text.Fields(words, line[labelLength(line):])
-		for _, word := range words {
-			visit(k+1, section, word)
+		for word := range text.Words(line[labelLength(line):]) {
+			visit(number, section, word)
 		}
 	}
 }
@@ -149,7 +180,7 @@ func hasJoint(line []byte) bool {
 
 // classify decides which of the joined words are names.
 func (s *survey) classify(lines *text.Lines) error {
-	if !slices.ContainsFunc(s.lines, hasJoint) {
+	if !s.lines.has(hasJoint) {
 		return nil
 	}
 	found := map[string]*joined{}
@@ -177,15 +208,17 @@ func (s *survey) classify(lines *text.Lines) error {
 	}
 
 	alone := s.namesBesides(found)
-	byGurobi := slices.ContainsFunc(s.lines[:min(len(s.lines), 5)], func(line []byte) bool { return bytes.HasPrefix(line, gurobiComment) })
 	for _, word := range order {
 		// A difference of variables that are known from elsewhere is a likely reading.
-		likelyDifference := !slices.ContainsFunc(namesIn([]byte(word)), func(name string) bool { return !alone[name] })
+		likelyDifference := true
+		for name := range namesIn([]byte(word)) {
+			likelyDifference = likelyDifference && alone[name]
+		}
 		switch j := found[word]; {
-		case j.declared, byGurobi && !likelyDifference:
-			s.whole[word] = true
+		case j.declared, s.byGurobi && !likelyDifference:
+			s.whole[word], s.longestWhole = true, max(s.longestWhole, len(word))
 		case strings.Contains(word, ":"):
-		case byGurobi, !likelyDifference && spacedSign && !tightPlus && j.count > 1:
+		case s.byGurobi, !likelyDifference && spacedSign && !tightPlus && j.count > 1:
 			return lines.ErrorAt(j.line, "%q could be one name or a difference: put spaces around the minus, list the name under Bounds, or write the model as MPS", word)
 		}
 	}
@@ -197,7 +230,7 @@ func (s *survey) namesBesides(found map[string]*joined) map[string]bool {
 	names := map[string]bool{}
 	s.eachWord(func(_ int, _ string, word []byte) {
 		if found[string(word)] == nil {
-			for _, name := range namesIn(word) {
+			for name := range namesIn(word) {
 				names[name] = true
 			}
 		}
@@ -205,17 +238,20 @@ func (s *survey) namesBesides(found map[string]*joined) map[string]bool {
 	return names
 }
 
-// namesIn returns the names that a word has if its delimiters part it.
-func namesIn(word []byte) (names []string) {
-	for len(word) > 0 {
-		length := max(numberLength(word), 1)
-		if startsName(word) {
-			length = nameLength(word)
-			names = append(names, string(word[:length]))
+// namesIn yields the names that a word has if its delimiters part it.
+func namesIn(word []byte) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for rest := word; len(rest) > 0; {
+			length := max(numberLength(rest), 1)
+			if startsName(rest) {
+				length = nameLength(rest)
+				if !yield(string(rest[:length])) {
+					return
+				}
+			}
+			rest = rest[length:]
 		}
-		word = word[length:]
 	}
-	return names
 }
 
 // labelLength returns the length of a line's first word with its colon, if that ends the word, or else 0. Such a label may have any character.

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/newel-solver/newel/internal/blockform"
+	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/model"
 )
@@ -39,14 +40,14 @@ func Read(lines *text.Lines, m *model.Model) ([][]int, error) {
 	for i := range m.Rows {
 		r.rowIndex[m.RowName(i)] = append(r.rowIndex[m.RowName(i)], i)
 	}
-	for r.Next() {
+	for r.NextFilled() {
 		line := strings.TrimSpace(r.Text())
-		words := []string{line}
+		words := slices.Values([]string{line})
 		if _, isRow := r.rowIndex[line]; !isRow {
 			line, _, _ = strings.Cut(line, `\`)
-			words = strings.Fields(line)
+			words = strings.FieldsSeq(line)
 		}
-		for _, word := range words {
+		for word := range words {
 			if err := r.word(word); err != nil {
 				return nil, err
 			}
@@ -86,6 +87,9 @@ func (r *reader) word(word string) error {
 	}
 	// A row may be called "block"; only the capitals are then the keyword.
 	rows, isRow := r.rowIndex[word]
+	if current := special.CurrentName(word); !isRow && r.rowIndex[current] != nil {
+		word, rows, isRow = current, r.rowIndex[current], true
+	}
 	upper := strings.ToUpper(word)
 	if numbered, isKeyword := takesNumber[upper]; isKeyword && (word == upper || len(rows) == 0) {
 		r.section, r.waiting = upper, numbered

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
@@ -67,7 +68,7 @@ type reader struct {
 func Read(lines *text.Lines) (*special.Model, error) {
 	r := &reader{Lines: lines, model: &special.Model{}, sets: map[string]string{}, rowIndex: map[string]int{}, columnIndex: map[string]int{}, current: -1}
 	for r.section != "ENDATA" {
-		if !r.Next() {
+		if !r.NextFilled() {
 			if r.Err() != nil {
 				return nil, r.Err()
 			}
@@ -78,7 +79,7 @@ func Read(lines *text.Lines) (*special.Model, error) {
 		}
 	}
 	// CPLEX's older files put a quadratic objective after ENDATA.
-	for r.Next() {
+	for r.NextFilled() {
 		r.fields = text.Fields(r.fields, r.Bytes())
 		if len(r.fields) > 0 && unsupported[string(r.fields[0])] != "" {
 			return nil, r.refuse(unsupported[string(r.fields[0])])
@@ -103,7 +104,7 @@ func (r *reader) line(line []byte) error {
 		return nil
 	}
 	if line[0] == '*' || r.section == "" && r.fields[0][0] == '*' {
-		if strings.EqualFold(string(bytes.Join(r.fields, nil)), "*SENSE:Maximize") {
+		if bytes.IndexByte(line, ':') >= 0 && strings.EqualFold(string(bytes.Join(r.fields, nil)), "*SENSE:Maximize") {
 			r.Warn("maximizing, as PuLP's comment *SENSE:Maximize asks; most solvers ignore it")
 			r.model.Sense = model.Maximize
 		}
@@ -214,10 +215,11 @@ func (r *reader) sense(word []byte) error {
 
 // fixedFields returns the non-empty fields of the fixed layout, or nil if the line is not in it.
 func fixedFields(line []byte) [][]byte {
-	characters := bytes.Runes(line)
+	const width = 61
+	characters := bytes.Runes(line[:min(len(line), width*utf8.UTFMax)])
 	var fields [][]byte
 	previous := 0
-	for _, place := range [][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}} {
+	for _, place := range [][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, width}} {
 		start, end := min(place[0], len(characters)), min(place[1], len(characters))
 		if strings.Trim(string(characters[previous:start]), " ") != "" {
 			return nil

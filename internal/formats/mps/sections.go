@@ -115,7 +115,7 @@ func (r *reader) sideLine(line []byte) error {
 			return r.Errorf("the objective's constant is infinite")
 		case p.row == objectiveRow && r.section == "RHS":
 			if p.value != 0 {
-				r.Warn("the objective's right-hand side %v is read as the constant %v", p.value, -p.value)
+				r.Warn("the objective's right-hand side %v is read as the constant %v; GLPK alone means %[1]v", p.value, -p.value)
 			}
 			r.setOnce(&r.model.Offset, &r.hasOffset, 0-p.value)
 		case p.row < 0:
@@ -201,6 +201,8 @@ func (r *reader) boundLine(line []byte) error {
 		upper = math.Inf(1)
 	case "BV":
 		lower, upper = 0, 1
+	case "PI":
+		return r.refuse("partially integer variables")
 	default:
 		return r.Errorf("the bound type %q is unknown", fields[0])
 	}

@@ -37,11 +37,12 @@ func (s *Solution) Filled(m *model.Model) []float64 {
 type reader struct {
 	*text.Lines
 	Solution
-	model *model.Model
-	index map[string]int
+	model   *model.Model
+	index   map[string]int
+	escaped map[string]string // the model's names that Xpress has escaped, by their plain form
 }
 
-// Read reads a solution or a start, as MIPLIB, SCIP, Gurobi, CBC, HiGHS or CPLEX has it.
+// Read reads a solution or a start, as MIPLIB, SCIP, Gurobi, CBC, HiGHS, CPLEX or Xpress has it.
 func Read(lines *text.Lines, m *model.Model) (*Solution, error) {
 	r := &reader{Lines: lines, model: m, index: make(map[string]int, len(m.Variables))}
 	r.Solution = Solution{Values: slices.Repeat([]float64{math.NaN()}, len(m.Variables)), Objective: math.NaN()}
@@ -59,6 +60,8 @@ func Read(lines *text.Lines, m *model.Model) (*Solution, error) {
 		read = r.highs
 	case strings.TrimSpace(first) == "Columns":
 		return nil, lines.ErrorAt(1, "this is HiGHS's table for people, whose numbers are rounded: write it with write_solution_style 0")
+	case xpressStart.MatchString(head):
+		read = r.xpress
 	case cbcHeader.MatchString(first):
 		read = r.cbc
 	}
@@ -97,7 +100,7 @@ func cutLast(line string) (before, last string) {
 // the "(obj:…)" remarks of SCIP, Gurobi's comments, and MIPLIB 2003's NAME and ENDATA.
 func (r *reader) pairs() error {
 	empty := true
-	for r.Next() {
+	for r.NextFilled() {
 		line, _, _ := strings.Cut(r.Text(), "(obj:")
 		line = strings.TrimSpace(line)
 		name, number := cutLast(line)

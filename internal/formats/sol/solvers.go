@@ -1,6 +1,7 @@
 package sol
 
 import (
+	"bytes"
 	"encoding/json"
 	"encoding/xml"
 	"errors"
@@ -23,9 +24,10 @@ func (r *reader) cbc() error {
 		name, value string
 	}
 	var entries []entry
+	var fields [][]byte
 	claim, previous := math.NaN(), -1
-	for r.Next() {
-		fields := strings.Fields(strings.TrimPrefix(strings.TrimSpace(r.Text()), "**"))
+	for r.NextFilled() {
+		fields = text.Fields(fields, bytes.TrimPrefix(bytes.TrimSpace(r.Bytes()), []byte("**")))
 		if len(fields) == 0 {
 			continue
 		}
@@ -36,14 +38,14 @@ func (r *reader) cbc() error {
 			claim, _ = text.Number([]byte(parts[2]))
 			continue
 		}
-		index, err := strconv.Atoi(fields[0])
+		index, err := strconv.Atoi(string(fields[0]))
 		if err != nil || len(fields) < 3 || len(fields) > 4 {
 			return r.Errorf("expected an index, a name and a value, found %q", strings.TrimSpace(r.Text()))
 		}
 		if index <= previous {
 			entries = nil
 		}
-		entries, previous = append(entries, entry{r.Number, fields[1], fields[2]}), index
+		entries, previous = append(entries, entry{r.Number, string(fields[1]), string(fields[2])}), index
 	}
 	for _, e := range entries {
 		if err := r.set(e.line, e.name, e.value); err != nil {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -18,6 +20,7 @@ type rewriter struct {
 	original     *Model
 	lower, upper []float64 // as the linear rows imply them
 	taken        map[string]bool
+	copies       map[string]int // how often each name has been wanted again
 }
 
 // Rewrite returns the linear model, or a [*Refusal].
@@ -25,7 +28,7 @@ func (m *Model) Rewrite() (*Linear, error) {
 	if m.Plain() {
 		return &Linear{Model: &m.Model}, nil
 	}
-	r := &rewriter{Linear: Linear{Model: m.relaxation()}, original: m, taken: map[string]bool{}}
+	r := &rewriter{Linear: Linear{Model: m.relaxation()}, original: m, taken: map[string]bool{}, copies: map[string]int{}}
 	r.lower, r.upper = blockform.ImpliedBounds(matrix.Normalize(r.Model))
 	for j := range m.Variables {
 		r.taken[m.VariableName(j)] = true
@@ -56,17 +59,30 @@ func (m *Model) Rewrite() (*Linear, error) {
 	return &r.Linear, nil
 }
 
+// name returns a name that is free: the wanted one, and after that wanted~2, wanted~3 and so on.
 func (r *rewriter) name(wanted string) string {
-	for r.taken[wanted] {
-		wanted += "_"
+	name := wanted
+	for r.taken[name] {
+		r.copies[wanted]++
+		name = numbered(wanted, r.copies[wanted])
 	}
-	r.taken[wanted] = true
-	return wanted
+	r.taken[name] = true
+	return name
 }
 
-func (r *rewriter) addSwitch(name string, on func(x []float64) bool) int {
+func numbered(name string, copies int) string { return name + "~" + strconv.Itoa(copies+1) }
+
+// CurrentName translates the name of a further row from a stored file of release 5f1ff10, which gave each copy one more underscore.
+func CurrentName(stored string) string {
+	if name := strings.TrimRight(stored, "_"); name != stored {
+		return numbered(name, len(stored)-len(name))
+	}
+	return stored
+}
+
+func (r *rewriter) addSwitch(name string) int {
 	r.Variables = append(r.Variables, model.Variable{Name: r.name(name), Upper: 1, Integer: true})
-	r.switches = append(r.switches, on)
+	r.further++
 	return len(r.Variables) - 1
 }
 
@@ -156,17 +172,25 @@ func (r *rewriter) semi(j int) error {
 	if v.Lower <= 0 && v.Upper >= 0 {
 		return nil
 	}
-	on := r.addSwitch(r.VariableName(j)+"_on", func(x []float64) bool { return !isZero(x[j]) })
+	on := r.addSwitch(r.VariableName(j) + "_on")
+	r.choices = append(r.choices, func(x []float64) int {
+		if isZero(x[j]) {
+			return none
+		}
+		return on
+	})
 	return r.confine(j, max(v.Lower, r.lower[j]), min(v.Upper, r.upper[j]), []int{on})
 }
 
 // set has a binary for each run of Size neighbours. At most one is 1, and a member is 0 unless its run's is.
 func (r *rewriter) set(set Set) error {
 	members := set.ordered()
+	seen := make(map[int]bool, len(members))
 	for k, member := range members {
-		if slices.ContainsFunc(members[:k], func(other Member) bool { return other.Variable == member.Variable }) {
+		if seen[member.Variable] {
 			return fmt.Errorf("it has %s twice", r.VariableName(member.Variable))
 		}
+		seen[member.Variable] = true
 		if set.Size > 1 && k > 0 && member.Weight == members[k-1].Weight {
 			return fmt.Errorf("two members have the weight %v, so their order is not clear", member.Weight)
 		}
@@ -180,16 +204,23 @@ func (r *rewriter) set(set Set) error {
 	}
 	one := model.Row{Name: r.name(name + "_one"), Lower: math.Inf(-1), Upper: 1}
 	runs := len(members) - set.Size + 1
+	switches := make([]int, runs) // the further binary of each run, or none
 	for run := range runs {
 		y := members[run].Variable
+		switches[run] = none
 		if set.Size > 1 || !r.Variables[y].Binary() {
-			y = r.addSwitch(fmt.Sprintf("%s_run%d", name, run+1), func(x []float64) bool {
-				first := slices.IndexFunc(members, func(member Member) bool { return !isZero(x[member.Variable]) })
-				return min(first, runs-1) == run
-			})
+			y = r.addSwitch(fmt.Sprintf("%s_run%d", name, run+1))
+			switches[run] = y
 		}
 		one.Variables, one.Coefficients = append(one.Variables, y), append(one.Coefficients, 1)
 	}
+	r.choices = append(r.choices, func(x []float64) int {
+		first := slices.IndexFunc(members, func(member Member) bool { return !isZero(x[member.Variable]) })
+		if first < 0 {
+			return none
+		}
+		return switches[min(first, runs-1)]
+	})
 	r.Rows = append(r.Rows, one)
 	for k, member := range members {
 		j, own := member.Variable, one.Variables[max(k-set.Size+1, 0):min(k+1, runs)]

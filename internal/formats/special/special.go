@@ -116,25 +116,28 @@ func (m *Model) Check(x []float64) error {
 // Linear is the rewritten model. Its first variables and rows are the original's.
 type Linear struct {
 	*model.Model
-	// switches tell the value of each further binary in a solution of the original.
-	switches []func(x []float64) bool
+	further int // the number of further binaries
+	// choices tell, for each set and semi-continuous variable, which further binary is 1 in a solution of the original.
+	choices []func(x []float64) int
 }
+
+// none stands for no variable.
+const none = -1
 
 // Lift gives the further binaries their values, in a solution of the original.
 func (l *Linear) Lift(x []float64) []float64 {
-	x = slices.Clone(x[:len(l.Variables)-len(l.switches)])
-	for _, on := range l.switches {
-		value := 0.0
-		if on(x) {
-			value = 1
+	lifted := make([]float64, len(l.Variables))
+	copy(lifted, x[:l.Own()])
+	for _, choice := range l.choices {
+		if j := choice(x); j != none {
+			lifted[j] = 1
 		}
-		x = append(x, value)
 	}
-	return x
+	return lifted
 }
 
 // Own returns the number of the original's variables.
-func (l *Linear) Own() int { return len(l.Variables) - len(l.switches) }
+func (l *Linear) Own() int { return len(l.Variables) - l.further }
 
 // Refusal says why a constraint cannot be rewritten.
 type Refusal struct {

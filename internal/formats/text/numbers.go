@@ -1,6 +1,7 @@
 package text
 
 import (
+	"iter"
 	"math"
 	"strconv"
 	"strings"
@@ -63,19 +64,38 @@ func Format(value float64) string {
 	return strconv.FormatFloat(value, 'g', -1, 64)
 }
 
-// Fields appends the words of a line to fields[:0].
+// mostFields is far more than a line of any format has, and keeps a file without line ends from filling the memory.
+const mostFields = 1 << 16
+
+// Fields appends the words of a line to fields[:0], up to mostFields.
 func Fields(fields [][]byte, line []byte) [][]byte {
 	fields = fields[:0]
-	for start := 0; start < len(line); start++ {
-		if line[start] > ' ' {
+	for word := range Words(line) {
+		fields = append(fields, word)
+		if len(fields) == mostFields {
+			break
+		}
+	}
+	return fields
+}
+
+// Words yields the words of a line.
+func Words(line []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for start := 0; start < len(line); start++ {
+			if line[start] <= ' ' {
+				continue
+			}
 			end := start + 1
 			for end < len(line) && line[end] > ' ' {
 				end++
 			}
-			fields, start = append(fields, line[start:end]), end
+			if !yield(line[start:end]) {
+				return
+			}
+			start = end
 		}
 	}
-	return fields
 }
 
 // Names returns n distinct names that a format allows, and how many it had to

@@ -65,7 +65,9 @@ type Lines struct {
 	options Options
 	scanner *bufio.Scanner
 	line    []byte
-	seen    int // bytes of the next line that hold no line end
+	seen    int  // bytes of the next line that hold no line end
+	skips   bool // over empty lines, for the next line
+	calls   int  // of Stopped
 	err     error
 	warned  map[string]bool
 	file    *os.File
@@ -197,6 +199,21 @@ func decode(r *bufio.Reader, name string) (*bufio.Reader, error) {
 
 // split ends a line at LF, CRLF or CR, and also at the CR CR LF of a file converted twice.
 func (l *Lines) split(data []byte, atEnd bool) (advance int, line []byte, err error) {
+	for l.skips && advance < len(data) {
+		if data[advance] == '\n' {
+			advance++
+		} else if advance+1 < len(data) && data[advance] == '\r' && data[advance+1] == '\n' {
+			advance += 2
+		} else {
+			break
+		}
+		l.Number++
+	}
+	if advance > 0 {
+		// The last of them is handed out, so that the scanner does not take the rest for too short.
+		l.Number, l.seen = l.Number-1, 0
+		return advance, data[:0], nil
+	}
 	for end := l.seen; end < len(data); end++ {
 		c := data[end]
 		if c > '\r' || c != '\n' && c != '\r' {
@@ -224,13 +241,30 @@ func (l *Lines) split(data []byte, atEnd bool) (advance int, line []byte, err er
 // lookalikes are what word processors and web pages put for spaces and minus signs.
 var lookalikes = strings.NewReplacer("\ufeff", "", "\u200b", "", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2212", "-")
 
-// Next moves to the next line. After it returns false, see Err.
-func (l *Lines) Next() bool {
+// Stopped reports whether reading has failed or its context has ended. It is cheap enough for each word.
+func (l *Lines) Stopped() bool {
 	const checkEvery = 1024
-	if l.Number%checkEvery == 0 && l.err == nil {
+	if l.calls%checkEvery == 0 && l.err == nil {
 		l.err = l.ctx.Err()
 	}
-	if l.err != nil {
+	l.calls++
+	return l.err != nil
+}
+
+// NextFilled is Next for formats in which an empty line means nothing. It passes a run of them at once.
+func (l *Lines) NextFilled() bool {
+	l.skips = true
+	more := l.Next()
+	for more && len(l.line) == 0 {
+		more = l.Next()
+	}
+	l.skips = false
+	return more
+}
+
+// Next moves to the next line. After it returns false, see Err.
+func (l *Lines) Next() bool {
+	if l.Stopped() {
 		return false
 	}
 	more := l.scanner.Scan()
@@ -273,7 +307,7 @@ func (l *Lines) Err() error { return l.err }
 
 // Drain reads to the end, where a compressed file has its checksum.
 func (l *Lines) Drain() error {
-	for l.Next() {
+	for l.NextFilled() {
 		continue
 	}
 	return l.err

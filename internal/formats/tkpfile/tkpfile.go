@@ -22,7 +22,7 @@ type reader struct {
 
 // next moves to the next line with data. The benchmark's files end with statistics, which are none.
 func (r *reader) next() bool {
-	for r.Next() {
+	for r.NextFilled() {
 		line, _, _ := bytes.Cut(r.Bytes(), []byte("#"))
 		r.fields = text.Fields(r.fields, line)
 		if len(r.fields) > 0 {
