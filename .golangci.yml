@@ -189,6 +189,7 @@ linters:
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
             - github.com/xuri/excelize/v2
+            - github.com/xuri/efp
             - github.com/newel-solver/newel/internal/blockform
             - github.com/newel-solver/newel/internal/formats
             - github.com/newel-solver/newel/internal/plan

@@ -51,8 +51,11 @@ type Options struct {
 
 	Decimal      string // "point" or "comma", where the numbers do not tell
 	DateOrder    string // "dmy" or "mdy", where the dates do not tell
-	DurationUnit string // "weeks", "days", "hours", "minutes" or "seconds"
+	DurationUnit string // "years", "months", "weeks", "days", "hours", "minutes" or "seconds"
 	Step         string // between the starts of a flexible job, such as "15m"
+
+	// InclusiveEnd makes a job use the day that is its end, or among plain numbers the period of that number.
+	InclusiveEnd bool
 }
 
 func (o *Options) internal() formats.Options {
@@ -60,7 +63,7 @@ func (o *Options) internal() formats.Options {
 		Text: text.Options{Encoding: o.Encoding, Warn: o.Warn, Stdin: o.Stdin},
 		Sheet: sheet.Options{
 			Capacities: o.Capacities, Columns: o.Columns, Budget: o.Budget,
-			Decimal: o.Decimal, DateOrder: o.DateOrder, DurationUnit: o.DurationUnit, Step: o.Step,
+			Decimal: o.Decimal, DateOrder: o.DateOrder, DurationUnit: o.DurationUnit, Step: o.Step, InclusiveEnd: o.InclusiveEnd,
 		},
 		JobsSheet: o.Sheet, CapacityTable: o.CapacityTable,
 	}

@@ -281,14 +281,3 @@ func TestDoubtsAboutATableAreErrors(t *testing.T) {
 		}
 	}
 }
-
-func TestAFormulaWithoutAValueIsNoEmptyCell(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "jobs.xlsx")
-	writeWorkbook(path, [][]any{{"weight", "start", "end", "mandatory"}, {1, 0, 1}}, [][]any{{"from", "weight"}, {0, 1}})
-	book := must(excelize.OpenFile(path))
-	must(0, book.SetCellFormula("Sheet1", "D2", "A2>0"))
-	must(0, book.Save())
-	if _, err := readers.ReadFile(t.Context(), path, readers.Options{}); err == nil || !strings.Contains(err.Error(), "[Sheet1]:2: cell D2 has a formula but no value") {
-		t.Errorf("got %v", err)
-	}
-}

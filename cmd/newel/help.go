@@ -20,9 +20,11 @@ const methodsHelp = `Methods:
 
 const tableHelp = `Columns of a table, by role (--column ROLE=HEADER names your own):
   start         when the job starts: a number, a date or a time
-  end           when it has ended; or else duration
+  end           when it has ended, or empty if it never does; or else duration
+  start-time    the time of day, if start has only the date; so too end-time and latest-start-time
+  date          the date, if start and end have only the time of day
   profit        what it earns; without this column each job counts 1
-  weight        what it uses of --capacity; any other column with a capacity is a resource too
+  weight        what it uses of --capacity, or else 1; any other column with a capacity is a resource too
   name          how messages call it
   mandatory     yes if it must be chosen
   latest-start  makes it flexible: it may start as late as this

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +25,7 @@ import (
 type inputFlags struct{ options readers.Options }
 
 // inputFlagNames are those of the flags below.
-var inputFlagNames = []string{"capacity", "capacity-table", "column", "budget", "step", "sheet", "duration-unit", "decimal", "date-order", "encoding"}
+var inputFlagNames = []string{"capacity", "capacity-table", "column", "budget", "step", "sheet", "inclusive-end", "duration-unit", "decimal", "date-order", "encoding"}
 
 func (f *inputFlags) register(command *cobra.Command) {
 	flags, o := command.Flags(), &f.options
@@ -35,7 +36,8 @@ func (f *inputFlags) register(command *cobra.Command) {
 	flags.Var(budget{&o.Budget}, "budget", "the most that the column cost may add up to")
 	flags.StringVar(&o.Step, "step", "", "the `time` between a flexible job's starts, as in 15m (default the finest that matters)")
 	flags.StringVar(&o.Sheet, "sheet", "", "the `name` of the sheet with the jobs, where a workbook has several")
-	addChoice(command, &o.DurationUnit, "duration-unit", sheet.DurationUnits, "the unit of durations among dates, where the table does not tell")
+	flags.BoolVar(&o.InclusiveEnd, "inclusive-end", false, "count a job's end date as used, so that one from Monday to Monday takes a day")
+	addChoice(command, &o.DurationUnit, "duration-unit", sheet.DurationUnits, "the unit of durations, where the table does not tell")
 	addChoice(command, &o.Decimal, "decimal", []string{"point", "comma"}, "the decimal mark of a table, where its numbers do not tell")
 	addChoice(command, &o.DateOrder, "date-order", []string{"dmy", "mdy"}, "the order in a table's dates, where they do not tell")
 	flags.StringVar(&o.Encoding, "encoding", "", "the code page of a file that is not Unicode, by `name`")
@@ -122,10 +124,21 @@ func parseCapacity(pair string) (name string, value float64, err error) {
 	if name == plan.DefaultResource {
 		name = ""
 	}
-	if value, err = strconv.ParseFloat(strings.TrimSpace(pair[split+1:]), 64); err != nil {
+	if value, err = parseAmount(pair[split+1:]); err != nil {
 		return "", 0, errors.New("expected a number, or a header and a number as in memory=64; capacities by date come from --capacity-table")
 	}
 	return name, value, tkp.CheckCapacity(value)
+}
+
+// spacedThousands matches a number with spaces of any kind between its thousands.
+var spacedThousands = regexp.MustCompile(`^-?\d{1,3}(\p{Zs}\d{3})+(\.\d*)?$`)
+
+func parseAmount(text string) (float64, error) {
+	text = strings.TrimSpace(text)
+	if spacedThousands.MatchString(text) {
+		text = strings.Join(strings.Fields(text), "")
+	}
+	return strconv.ParseFloat(text, 64)
 }
 
 // columns is the flag --column.
@@ -185,7 +198,7 @@ func (b budget) String() string {
 }
 
 func (b budget) Set(text string) error {
-	value, err := strconv.ParseFloat(text, 64)
+	value, err := parseAmount(text)
 	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
 		return errors.New("expected a number")
 	}

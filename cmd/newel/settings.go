@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -113,6 +114,7 @@ func fromEnvironment(flag *pflag.Flag) ([]string, bool) {
 func readConfig(root *cobra.Command, path string) (source, error) {
 	settings := viper.NewWithOptions(viper.KeyDelimiter(keyDelimiter))
 	settings.SetConfigFile(path)
+	settings.SetConfigType(strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
 	if err := settings.ReadInConfig(); err != nil {
 		return source{}, err
 	}

@@ -217,7 +217,9 @@ func (p *Plan) capacityRows(r int) (rows []meantRow, err error) {
 		in.Items = append(in.Items, step)
 	}
 	m, err := in.Model()
-	if err != nil {
+	if err != nil && variables > len(p.Jobs) {
+		return nil, fmt.Errorf("%w; each start of a flexible job counts, so allow fewer, as with --step 1h", err)
+	} else if err != nil {
 		return nil, err
 	}
 	next := 0

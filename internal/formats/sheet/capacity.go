@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/plan"
@@ -29,6 +30,7 @@ func (r *reader) matchCapacityColumns() (err error) {
 			return err
 		}
 	}
+	plain := -1 // the column for a weight that the jobs do not have
 	for own, header := range t.header {
 		if own == r.from || header == "" {
 			continue
@@ -48,12 +50,28 @@ func (r *reader) matchCapacityColumns() (err error) {
 		}
 		if column >= 0 && (column == r.roles.of[weightRole] || !slices.Contains(r.roles.used(), column)) {
 			r.varying[column] = own
+		} else if column < 0 && isWeight(header) {
+			plain = own
 		}
+	}
+	if _, constant := r.constant[-1]; plain >= 0 && (constant || len(r.varying) == 0) {
+		r.varying[-1] = plain
 	}
 	if len(r.varying) == 0 {
 		return t.ErrorAt(t.headerLine, "no column is named as one of the jobs' resources is; the jobs have %s", quoted(r.source.header))
 	}
 	return nil
+}
+
+// capacityColumns returns those of the table of capacities that are read.
+func (r *reader) capacityColumns() []int {
+	return append([]int{r.from}, slices.Sorted(maps.Values(r.varying))...)
+}
+
+// isRemark reports whether a row of the table of capacities is a total, or a note that has no number for a resource.
+func isRemark(from, capacity cell) bool {
+	_, isTotal := totalLabel(from)
+	return isTotal || !looksLikeValue(from) && !looksLikeValue(capacity)
 }
 
 // readCapacities collects the changes of each resource, in order of time. An empty cell changes nothing.
@@ -70,7 +88,11 @@ func (r *reader) readCapacities() error {
 		}
 		for _, row := range t.rows {
 			c := change{line: row[own].line}
-			if row[own].text == "" && row[own].fault == "" {
+			if row[own].text == "" {
+				continue
+			}
+			if isRemark(row[r.from], row[own]) {
+				t.WarnAt(c.line, "totals and notes are skipped, such as %s", describeRow(row))
 				continue
 			}
 			var err error

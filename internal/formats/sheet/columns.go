@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -23,10 +22,14 @@ const (
 	groupRole       = "one-of" // many tables have a "group" that means something else
 	costRole        = "cost"
 	fromRole        = "from" // in a table of capacities
+	dateRole        = "date" // of times of day
 )
 
 // Roles lists the roles.
-var Roles = []string{nameRole, profitRole, weightRole, startRole, endRole, durationRole, latestStartRole, mandatoryRole, groupRole, costRole, fromRole}
+var Roles = append([]string{nameRole, profitRole, weightRole, startRole, endRole, durationRole, latestStartRole, mandatoryRole, groupRole, costRole, fromRole}, partnerRoles...)
+
+// partnerRoles complete a time. Unless the options name their columns, those are found by their cells too.
+var partnerRoles = []string{clockRoleOf(startRole), clockRoleOf(endRole), clockRoleOf(latestStartRole), dateRole}
 
 // CheckRole reports a role that does not exist.
 func CheckRole(role string) error {
@@ -70,7 +73,7 @@ func (o *Options) fromHeaders() []string {
 		return []string{header}
 	}
 	start, _ := o.header(startRole)
-	return []string{fromRole, "date", start}
+	return []string{fromRole, dateRole, start}
 }
 
 // CapacitiesHeader recognizes a table of capacities.
@@ -86,7 +89,7 @@ func CapacitiesHeader(o Options) Header {
 // roles has the column of each role, or −1.
 type roles struct {
 	of        map[string]int
-	resources []int
+	resources []int // −1 is a weight of 1 for each job
 }
 
 func (r *reader) assignRoles() error {
@@ -105,7 +108,7 @@ func (r *reader) assignRoles() error {
 				continue
 			}
 			r.roles.of[role] = -1
-			if header == "" || role == fromRole || role == costRole && r.options.Budget == nil {
+			if header == "" || role == fromRole || role == costRole && r.options.Budget == nil || !named && slices.Contains(partnerRoles, role) {
 				continue
 			}
 			column, err := t.find(header)
@@ -123,10 +126,11 @@ func (r *reader) assignRoles() error {
 			}
 		}
 	}
-	if _, named := r.options.header(durationRole); named {
+	r.spareDuration = -1
+	if header, named := r.options.header(durationRole); named && header != "" {
 		r.roles.of[endRole] = -1
 	} else if r.roles.of[endRole] >= 0 {
-		r.roles.of[durationRole] = -1
+		r.spareDuration, r.roles.of[durationRole] = r.roles.of[durationRole], -1
 	}
 	switch {
 	case r.roles.of[startRole] < 0 || max(r.roles.of[endRole], r.roles.of[durationRole]) < 0:
@@ -139,9 +143,11 @@ func (r *reader) assignRoles() error {
 	return r.assignResources()
 }
 
+func isWeight(name string) bool { return name == "" || Key(name) == weightRole }
+
 // resourceColumn returns the jobs' column for the name of a capacity, or −1.
 func (r *reader) resourceColumn(name string) (int, error) {
-	if name == "" || Key(name) == weightRole {
+	if isWeight(name) {
 		return r.roles.of[weightRole], nil
 	}
 	return r.source.find(name)
@@ -156,24 +162,26 @@ func (r *reader) assignResources() error {
 		if err != nil {
 			return err
 		}
-		if column < 0 {
-			return t.ErrorAt(t.headerLine, "there is no column %q for a capacity; name a column as in --capacity memory=64; the header has %s",
-				cmp.Or(name, weightRole), quoted(t.header))
+		if column < 0 && !isWeight(name) {
+			return t.ErrorAt(t.headerLine, "there is no column %q for a capacity; name a column as in --capacity memory=64; the header has %s", name, quoted(t.header))
 		}
 		if earlier, given := r.constant[column]; given && earlier != r.options.Capacities[name] {
-			return t.ErrorAt(0, "the column %q has two capacities, %v and %v", t.header[column], earlier, r.options.Capacities[name])
+			return t.ErrorAt(0, "the column %q has two capacities, %v and %v", r.resourceName(column), earlier, r.options.Capacities[name])
 		}
 		r.constant[column] = r.options.Capacities[name]
 	}
 	if err := r.matchCapacityColumns(); err != nil {
 		return err
 	}
-	for column, header := range t.header {
+	for column := -1; column < len(t.header); column++ {
 		_, constant := r.constant[column]
 		if _, varies := r.varying[column]; constant || varies {
 			r.roles.resources = append(r.roles.resources, column)
-			r.Plan.Resources = append(r.Plan.Resources, plan.Resource{Name: header})
+			r.Plan.Resources = append(r.Plan.Resources, plan.Resource{Name: r.resourceName(column)})
 		}
+	}
+	if slices.Contains(r.roles.resources, -1) {
+		t.WarnAt(t.headerLine, "there is no column \"weight\", so each job uses 1 of the capacity; name your own as in --column weight=Rooms")
 	}
 	if len(r.roles.resources) == 0 {
 		return t.ErrorAt(0, "a table of jobs has no capacity: give it with --capacity, as in --capacity 100 for the column weight or --capacity memory=64")
@@ -181,9 +189,36 @@ func (r *reader) assignResources() error {
 	return nil
 }
 
+func (r *reader) resourceName(column int) string {
+	if column < 0 {
+		return weightRole
+	}
+	return r.source.header[column]
+}
+
+// computeFormulas works out those in the columns that are read, where their saved values are in doubt.
+func (r *reader) computeFormulas() error {
+	if r.capacities != nil {
+		if err := r.capacities.compute(r.capacityColumns()); err != nil {
+			return err
+		}
+	}
+	return r.source.compute(r.roles.used())
+}
+
+// useSpareDurations gives a column of durations beside one of ends its role, if a job has only a duration.
+func (r *reader) useSpareDurations() error {
+	t, end := r.source, r.roles.of[endRole]
+	if r.spareDuration >= 0 && slices.ContainsFunc(t.rows, func(row []cell) bool { return isOpen(row[end]) }) {
+		r.roles.of[durationRole] = r.spareDuration
+	}
+	r.stated = r.statedUnit()
+	return t.compute([]int{r.roles.of[durationRole]})
+}
+
 // used returns the columns that are read.
 func (r *roles) used() []int {
-	columns := slices.Clone(r.resources)
+	columns := slices.DeleteFunc(slices.Clone(r.resources), func(column int) bool { return column < 0 })
 	for _, role := range Roles {
 		if role != weightRole && r.of[role] >= 0 {
 			columns = append(columns, r.of[role])
@@ -199,7 +234,7 @@ func (t *Table) unused(used []int) (headers []string) {
 		case slices.Contains(used, column):
 		case header != "":
 			headers = append(headers, header)
-		case slices.ContainsFunc(t.column(column), func(c cell) bool { return c.text != "" }):
+		case slices.ContainsFunc(t.rows, func(row []cell) bool { return row[column].text != "" }):
 			headers = append(headers, fmt.Sprint("column ", column+1))
 		}
 	}
@@ -212,7 +247,7 @@ func (r *reader) warnOfUnused() {
 			"; --capacity HEADER=NUMBER makes one a resource, and --column ROLE=HEADER gives it a role, such as mandatory or one-of")
 	}
 	if t := r.capacities; t != nil {
-		if unused := t.unused(append(slices.Collect(maps.Values(r.varying)), r.from)); len(unused) > 0 {
+		if unused := t.unused(r.capacityColumns()); len(unused) > 0 {
 			t.WarnWhole(t.headerLine, "these columns are not used, since the jobs have none of their names: "+quoted(unused))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -47,6 +48,38 @@ func (m moment) plus(ticks *big.Int) (later moment, fits bool) {
 	return moment{kind: m.kind, whole: whole.Int64(), ticks: rest.Int64(), zone: m.zone}, whole.IsInt64()
 }
 
+// plusLength adds months as a spreadsheet's EDATE does: a day that the month lacks becomes its last.
+func (m moment) plusLength(l length) (later moment, fits bool) {
+	if l.months > 0 {
+		at := time.Unix(m.whole+m.zone, 0).UTC()
+		moved := at.AddDate(0, int(l.months), 0)
+		if moved.Day() != at.Day() {
+			moved = moved.AddDate(0, 0, -moved.Day())
+		}
+		m.whole = moved.Unix() - m.zone
+	}
+	return m.plus(l.ticks)
+}
+
+// period returns a day in ticks, or among plain numbers 1.
+func (m moment) period() *big.Int {
+	if m.kind == plainTime {
+		return big.NewInt(ticksPerUnit)
+	}
+	return moment{whole: secondsPerDay}.allTicks()
+}
+
+// isMidnight reports whether a time is the start of a date.
+func (m moment) isMidnight() bool {
+	return m.kind != plainTime && m.kind != timeOfDay && (m.whole+m.zone)%secondsPerDay == 0 && m.ticks == 0
+}
+
+// atClock returns a time of day on the date of m.
+func (m moment) atClock(clock moment) moment {
+	sinceMidnight := ((m.whole+m.zone)%secondsPerDay + secondsPerDay) % secondsPerDay
+	return moment{kind: m.kind, whole: m.whole - sinceMidnight + clock.whole + clock.zone, ticks: clock.ticks, zone: m.zone}
+}
+
 // decimal matches a number in Go's spelling whose exponent is small enough to be worked out.
 var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?$`)
 
@@ -64,10 +97,15 @@ func (m moment) label() string { return cmp.Or(m.written, m.String()) }
 
 // String writes a time in a way that reads back in any locale.
 func (m moment) String() string {
-	fraction := strings.TrimRight(fmt.Sprintf(".%018d", m.ticks), ".0")
+	fraction := ""
+	if m.ticks != 0 {
+		fraction = strings.TrimRight(fmt.Sprintf(".%018d", m.ticks), "0")
+	} else if m.kind == plainTime {
+		return strconv.FormatInt(m.whole, 10)
+	}
 	if m.kind == plainTime {
 		exact := new(big.Rat).SetFrac(m.allTicks(), big.NewInt(ticksPerUnit))
-		return exact.FloatString(max(len(fraction)-1, 0))
+		return exact.FloatString(len(fraction) - 1)
 	}
 	at := time.Unix(m.whole, 0).In(time.FixedZone("", int(m.zone)))
 	seconds := ""
@@ -83,84 +121,4 @@ func (m moment) String() string {
 		return at.Format(time.DateOnly)
 	}
 	return at.Format("2006-01-02 15:04") + seconds
-}
-
-// DurationUnits are the values of Options.DurationUnit.
-var DurationUnits = []string{"weeks", "days", "hours", "minutes", "seconds"}
-
-// unitSeconds returns the length of a unit of time, or 0 for another word.
-func unitSeconds(word string) int64 {
-	switch strings.ToLower(word) {
-	case "w", "wk", "week", "weeks":
-		return 7 * secondsPerDay
-	case "d", "day", "days", "night", "nights":
-		return secondsPerDay
-	case "h", "hr", "hrs", "hour", "hours":
-		return 3600
-	case "m", "min", "mins", "minute", "minutes":
-		return 60
-	case "s", "sec", "secs", "second", "seconds":
-		return 1
-	}
-	return 0
-}
-
-var (
-	word        = regexp.MustCompile(`[A-Za-z]+`)
-	amountOfOne = regexp.MustCompile(`^([\d.,]+) ?([A-Za-z]+) ?`)
-	clockLength = regexp.MustCompile(`^(\d{1,9}):([0-5]\d)(?::([0-5]\d))?$`)
-)
-
-// unitInHeader returns the unit that a header such as "Length (hours)" names, or 0. A lone m may be months.
-func unitInHeader(header string) int64 {
-	for _, w := range word.FindAllString(header, -1) {
-		if unit := unitSeconds(w); unit > 0 && !strings.EqualFold(w, "m") && (w != "s" || strings.Contains(header, "(s)")) {
-			return unit
-		}
-	}
-	return 0
-}
-
-// duration reads a number of the given unit, or among dates also "1:30" or "1h 30m".
-func (c *clock) duration(numbers numberFormat, at cell, unit int64) (*big.Int, error) {
-	number, err := numbers.plain(at)
-	switch {
-	case err != nil:
-		return nil, err
-	case number != "" && unit == 0:
-		return nil, numbers.ErrorAt(at.line, "the duration %s has no unit: set --duration-unit, or write it as in 90m or 1:30", at.text)
-	}
-	length := ticksOf(number, unit)
-	if length == nil && c.kind != plainTime {
-		length = lengthWithUnits(numbers, at)
-	}
-	if length == nil || length.Sign() < 0 {
-		return nil, numbers.ErrorAt(at.line, "the duration %q is no length of time such as 3, or among dates 1:30 or 2 days", at.text)
-	}
-	return length, nil
-}
-
-func lengthWithUnits(numbers numberFormat, at cell) *big.Int {
-	if parts := clockLength.FindStringSubmatch(at.text); parts != nil {
-		return moment{whole: int64(3600*integer(parts[1]) + 60*integer(parts[2]) + integer(parts[3]))}.allTicks()
-	}
-	var length *big.Int
-	for rest := at.text; rest != ""; {
-		parts := amountOfOne.FindStringSubmatch(rest)
-		if parts == nil || unitSeconds(parts[2]) == 0 {
-			return nil
-		}
-		amount := cell{text: parts[1]}
-		own, err := numbers.numberFormat([]cell{amount}, "")
-		if numbers.mark != 0 || err != nil {
-			own = numbers
-		}
-		number, _ := own.plain(amount)
-		ticks := ticksOf(number, unitSeconds(parts[2]))
-		if ticks == nil {
-			return nil
-		}
-		length, rest = ticks.Add(ticks, cmp.Or(length, new(big.Int))), rest[len(parts[0]):]
-	}
-	return length
 }

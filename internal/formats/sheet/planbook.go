@@ -1,125 +1,178 @@
 package sheet
 
 import (
-	"errors"
+	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/newel-solver/newel/internal/formats/text"
+	"github.com/newel-solver/newel/internal/formats/xlsx"
 )
 
-// bookWriter remembers the first failure.
-type bookWriter struct {
-	file  *excelize.File
-	sheet string
-	err   error
-}
-
-func (w *bookWriter) note(err error) {
-	if w.err == nil {
-		w.err = err
+// WritePlanBook writes the plan as a workbook: the one that the table came from with three more columns, or else a new one.
+func (s *Sheet) WritePlanBook(out io.Writer, x []float64) error {
+	t := s.table()
+	if t.book != nil {
+		return t.book.file.WriteWith(out, s.addition(x))
 	}
+	header, first := t.planColumns()
+	chosen := s.chosenPlacements(x)
+	rows := func(yield func([]xlsx.Value) bool) {
+		values := make([]xlsx.Value, len(header))
+		for k, name := range header {
+			values[k].Text = name
+		}
+		if !yield(values) {
+			return
+		}
+		for job, row := range t.allRows {
+			clear(values)
+			for k, c := range row {
+				values[k] = c.inWorkbook()
+			}
+			if job >= 0 {
+				s.fillOutcome(values[first:], job, chosen[job])
+			}
+			if !yield(values) {
+				return
+			}
+		}
+	}
+	return xlsx.Sheet{Rows: rows, Wide: xlsx.Range{Left: first, Right: first + len(planHeaders) - 1}, TimeFormat: s.timeFormat()}.Write(out)
 }
 
-func (w *bookWriter) text(line, column int, value string) {
-	if value == "" {
-		w.note(w.file.SetCellDefault(w.sheet, address(line, column), ""))
+// inWorkbook makes numbers only of the cells that were read as such, so that 007 stays 007.
+func (c cell) inWorkbook() xlsx.Value {
+	if c.isAmount {
+		return xlsx.Value{Number: c.value, IsNumber: true}
+	}
+	return xlsx.Value{Text: c.raw}
+}
+
+func (s *Sheet) timeFormat() string {
+	hasSeconds := slices.ContainsFunc(s.moments, func(m moment) bool { return m.whole%60 != 0 })
+	clock := map[bool]string{false: ":mm", true: ":mm:ss"}[hasSeconds]
+	switch {
+	case s.clock.kind == timeOfDay:
+		return "[hh]" + clock
+	case slices.ContainsFunc(s.moments, func(m moment) bool { return m.whole%secondsPerDay != 0 }):
+		return "yyyy-mm-dd hh" + clock
+	}
+	return "yyyy-mm-dd"
+}
+
+// fillOutcome sets a job's three cells. Times become a spreadsheet's own numbers and dates, but it has none with a time zone.
+func (s *Sheet) fillOutcome(values []xlsx.Value, job, placement int) {
+	for k, outcome := range s.outcome(job, placement) {
+		values[k] = xlsx.Value{Text: outcome}
+	}
+	if placement < 0 || s.source == nil {
 		return
 	}
-	w.note(w.file.SetCellStr(w.sheet, address(line, column), value))
+	book := s.source.book
+	start, end := s.momentsOf(job, s.Plan.Jobs[job].Placements[placement])
+	for k, m := range []moment{start, end} {
+		switch value := &values[1+k]; {
+		case value.Text == "":
+		case m.kind == plainTime:
+			if number, _ := strconv.ParseFloat(m.String(), 64); text.Format(number) == m.String() {
+				*value = xlsx.Value{Number: number, IsNumber: true}
+			}
+		case m.ticks != 0 || book != nil && !book.file.HasStyles():
+		case m.kind == timeOfDay && m.whole >= 0:
+			*value = xlsx.Value{Number: float64(m.whole) / secondsPerDay, IsNumber: true, IsTime: true}
+		case m.kind == localDate && m.whole > book.epoch():
+			*value = xlsx.Value{Number: float64(m.whole-book.epoch()) / secondsPerDay, IsNumber: true, IsTime: true}
+		}
+	}
 }
 
-func (w *bookWriter) number(line, column int, value float64) {
-	w.note(w.file.SetCellFloat(w.sheet, address(line, column), value, -1, 64))
+func (s *Sheet) addition(x []float64) xlsx.Addition {
+	s.arranging.Do(s.arrange)
+	a, chosen := s.arranged, s.chosenPlacements(x)
+	values, job := make([]xlsx.Value, len(planHeaders)), 0
+	a.Cells = func(line int) []xlsx.Value {
+		if job == len(s.Plan.Jobs) || s.Plan.Jobs[job].Line != line {
+			return nil
+		}
+		s.fillOutcome(values, job, chosen[job])
+		job++
+		return values
+	}
+	return a
 }
 
-func (w *bookWriter) style(line, column, style int) {
-	w.note(w.file.SetCellStyle(w.sheet, address(line, column), address(line, column), style))
-}
-
-// WritePlanBook writes the plan as a workbook: the one that the table came from with three more columns, or else a new one.
-func (s *Sheet) WritePlanBook(out io.Writer, x []float64) (err error) {
-	const columnWidth = 17 // characters: a date with its time
-	t := s.table()
+// arrange finds the place of the plan's columns in the user's sheet. They join the Excel table and the filter
+// that the jobs are in, so that sorting keeps them with their rows.
+func (s *Sheet) arrange() {
+	t := s.source
 	header, first := t.planColumns()
-	w, book, headerLine := &bookWriter{sheet: t.sheet}, t.book, t.headerLine
-	lineOf := func(i int) int { return t.rows[i][0].line }
-	if book != nil {
-		if w.file, err = book.open(); err != nil {
-			return err
+	names := header[first:][:len(planHeaders)]
+	holdsJobs := func(list xlsx.List) bool {
+		return list.Top+list.HeaderRows == t.headerLine+1 && list.Contains(list.Top, s.roles.of[startRole])
+	}
+	lists := slices.DeleteFunc(slices.Clone(t.layout.Lists), func(list xlsx.List) bool { return !holdsJobs(list) })
+
+	// 1. Take the columns next to the list if they are free, as where notes stand further right.
+	if len(lists) > 0 && t.planColumn() < 0 {
+		next := lists[0].Right + 1
+		if next > first || t.isEmpty(next, next+len(planHeaders)-1) {
+			first = next
 		}
-	} else {
-		w.file, w.sheet, book, headerLine = excelize.NewFile(), "Sheet1", &Workbook{}, 1
-		lineOf = func(i int) int { return i + 2 }
-		s.copyTable(w, t)
+	}
+	a := xlsx.Addition{Sheet: t.sheet, First: first, Last: first + len(planHeaders) - 1, HeaderLine: t.headerLine, Headers: map[int]string{}, TimeFormat: s.timeFormat()}
+	for k, name := range names {
+		a.Headers[first+k] = name
+		_, hasFormulas := t.formulas[first+k]
+		a.ReplacesFormulas = a.ReplacesFormulas || hasFormulas
 	}
 
-	headerStyle, _ := w.file.GetCellStyle(w.sheet, address(headerLine, max(first-1, 0)))
-	for k := first; k < first+len(planHeaders); k++ {
-		w.text(headerLine, k, header[k])
-		w.style(headerLine, k, headerStyle)
-		name, _ := excelize.ColumnNumberToName(k + 1)
-		w.note(w.file.SetColWidth(w.sheet, name, name, columnWidth))
-	}
-	for i, outcome := range s.outcomes(x) {
-		for k, value := range outcome {
-			w.text(lineOf(i), first+k, value)
+	// 2. Let each list grow up to them.
+	for _, list := range lists {
+		gained := xlsx.Range{Left: list.Right + 1, Top: list.Top, Right: a.Last, Bottom: list.Bottom}
+		blocks := func(other xlsx.List) bool { return other.Overlaps(gained) && !holdsJobs(other) }
+		switch {
+		case list.Right >= a.Last:
+		case list.External || slices.ContainsFunc(t.layout.Lists, blocks) || slices.ContainsFunc(t.layout.Merged, gained.Overlaps):
+			t.WarnAt(t.headerLine, "the plan's columns cannot join the Excel table or filter %s, so sorting it would part them from their rows", list.Range)
+		default:
+			a.Lists = append(a.Lists, list)
+			t.nameGainedColumns(list, &a)
 		}
 	}
-	if s.source != nil {
-		s.typeTimes(w, book, x, first+1, lineOf)
-	}
-	return errors.Join(w.err, w.file.Write(out), w.file.Close())
+	s.arranged = a
 }
 
-// copyTable writes as numbers only the cells that were read as such, so that 007 stays 007.
-func (s *Sheet) copyTable(w *bookWriter, t *Table) {
-	for k, name := range t.header {
-		w.text(1, k, name)
-	}
-	for i, row := range t.rows {
-		for k, c := range row {
-			value, isNumber := s.numbers[place{i, k}]
-			if c.kind == numeric {
-				value, _ = text.Number([]byte(c.text))
-				isNumber = text.Format(value) == c.text
-			}
-			if isNumber {
-				w.number(i+2, k, value)
-			} else if c.raw != "" {
-				w.text(i+2, k, c.raw)
+// isEmpty reports whether some columns have nothing from the header down.
+func (t *Table) isEmpty(first, last int) bool {
+	for column := first; column <= min(last, len(t.header)-1); column++ {
+		_, hasFormulas := t.formulas[column]
+		if hasFormulas || t.header[column] != "" {
+			return false
+		}
+		for _, row := range t.allRows {
+			if row[column].text != "" {
+				return false
 			}
 		}
 	}
+	return true
 }
 
-// typeTimes turns the chosen times into a spreadsheet's own numbers and dates. It has none with a time zone.
-func (s *Sheet) typeTimes(w *bookWriter, book *Workbook, x []float64, column int, lineOf func(job int) int) {
-	format := "yyyy-mm-dd"
-	if s.clock.kind == timeOfDay {
-		format = "[hh]:mm"
-	} else if slices.ContainsFunc(s.moments, func(m moment) bool { return m.whole%secondsPerDay != 0 }) {
-		format += " hh:mm"
-	}
-	style, err := w.file.NewStyle(&excelize.Style{CustomNumFmt: &format})
-	w.note(err)
-	for _, choice := range s.Plan.Chosen(x) {
-		line := lineOf(choice.Job)
-		for k, m := range []moment{s.moments[choice.Start], s.moments[choice.End]} {
-			value, _ := strconv.ParseFloat(m.String(), 64)
-			switch {
-			case m.kind == plainTime && text.Format(value) == m.String():
-				w.number(line, column+k, value)
-			case m.kind == timeOfDay && m.ticks == 0:
-				w.number(line, column+k, float64(m.whole)/secondsPerDay)
-				w.style(line, column+k, style)
-			case m.kind == localDate && m.ticks == 0 && m.whole > book.epoch():
-				w.number(line, column+k, float64(m.whole-book.epoch())/secondsPerDay)
-				w.style(line, column+k, style)
-			}
+// nameGainedColumns gives the columns between an Excel table and the plan's the different headers that a table needs.
+func (t *Table) nameGainedColumns(table xlsx.List, a *xlsx.Addition) {
+	taken := keys(slices.Concat(table.Headers, []string{a.Headers[a.First], a.Headers[a.First+1], a.Headers[a.Last]}))
+	for column := table.Right + 1; column < a.First && table.Name != ""; column++ {
+		own := ""
+		if column < len(t.header) {
+			own = t.header[column]
 		}
+		name := own
+		for number := column + 1; name == "" || slices.Contains(taken, Key(name)); number++ {
+			name = fmt.Sprint(cmp.Or(own, "Column"), number)
+		}
+		a.Headers[column], taken = name, append(taken, Key(name))
 	}
 }

@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"encoding/csv"
 	"io"
-	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/plan"
@@ -28,7 +29,7 @@ func AsText(s string) string {
 // WriteRecords writes delimited text that a spreadsheet opens rightly.
 func WriteRecords(out io.Writer, records [][]string, delimiter rune) error {
 	// Without the mark, Excel reads UTF-8 as a legacy code page.
-	beyondASCII := func(s string) bool { return strings.ContainsFunc(s, func(c rune) bool { return c > 127 }) }
+	beyondASCII := func(s string) bool { return !isASCII(s) }
 	if slices.ContainsFunc(records, func(record []string) bool { return slices.ContainsFunc(record, beyondASCII) }) {
 		if _, err := io.WriteString(out, "\ufeff"); err != nil {
 			return err
@@ -39,29 +40,48 @@ func WriteRecords(out io.Writer, records [][]string, delimiter rune) error {
 	return w.WriteAll(records)
 }
 
-// timesOf returns when a job runs: as its own row has it, if it has not moved.
-func (s *Sheet) timesOf(choice plan.Choice) (start, end string) {
-	start, end = s.Plan.Time(choice.Start).Label, s.Plan.Time(choice.End).Label
-	if s.source == nil {
-		return start, end
+// momentsOf returns the start and the end of a placement as the table counts them, in the job's time zone.
+func (s *Sheet) momentsOf(job int, at plan.Placement) (start, end moment) {
+	w := &s.windows[job]
+	start, end = s.moments[at.Start], s.moments[at.End]
+	if w.inclusive {
+		end, _ = end.plus(new(big.Int).Neg(end.period()))
 	}
-	row := s.source.rows[choice.Job]
-	if choice.Placement != s.Plan.Jobs[choice.Job].Placements[0] {
-		return s.computed(choice.Job, choice.Start), s.computed(choice.Job, choice.End)
-	}
-	end = s.computed(choice.Job, choice.End)
-	if column := s.roles.of[endRole]; column >= 0 {
-		end = row[column].text
-	}
-	return row[s.roles.of[startRole]].text, end
+	start.zone, end.zone = w.start.zone, w.start.zone
+	return start, end
 }
 
-// computed writes a time that the job's row does not have, in its time zone and with the table's decimal mark.
-func (s *Sheet) computed(job int, rank int64) string {
-	m := s.moments[rank]
-	m.zone = s.windows[job].start.zone
+// timesOf returns when a job runs: as its own row has it, if it has not moved. An open end is empty.
+func (s *Sheet) timesOf(job int, at plan.Placement) (start, end string) {
+	if s.source == nil {
+		return s.Plan.Time(at.Start).Label, s.Plan.Time(at.End).Label
+	}
+	w := &s.windows[job]
+	if at == s.Plan.Jobs[job].Placements[0] {
+		start, end = w.start.written, w.end.written
+	}
+	from, until := s.momentsOf(job, at)
+	if start == "" {
+		start = s.spell(from)
+	}
+	if w.open {
+		return start, ""
+	} else if end == "" {
+		end = s.spell(until)
+	}
+	return start, end
+}
+
+// spell writes a time that the job's row does not have, with the table's decimal mark.
+func (s *Sheet) spell(m moment) string {
 	if m.kind == plainTime && s.numberFormat.mark == ',' {
 		return strings.Replace(m.String(), ".", ",", 1)
+	}
+	if s.clock.compact != "" {
+		compact := time.Unix(m.whole, 0).UTC().Format(s.clock.compact)
+		if back, ok := compactMoment(compact, s.clock.compact); ok && compareMoments(back, m) == 0 {
+			return compact
+		}
 	}
 	return m.String()
 }
@@ -82,7 +102,7 @@ func (s *Sheet) WriteChosen(out io.Writer, x []float64, delimiter rune) error {
 		for _, amount := range job.Amounts {
 			record = append(record, text.Format(amount))
 		}
-		start, end := s.timesOf(choice)
+		start, end := s.timesOf(choice.Job, choice.Placement)
 		records = append(records, append(record, AsText(start), AsText(end)))
 	}
 	return WriteRecords(out, records, delimiter)
@@ -128,34 +148,48 @@ func (s *Sheet) table() *Table {
 		var row []cell
 		at := job.Placements[0]
 		for _, value := range []string{text.Format(job.Profit), text.Format(job.Amounts[0]), s.Plan.Time(at.Start).Label, s.Plan.Time(at.End).Label} {
-			row = append(row, cell{text: value, raw: value, kind: numeric})
+			number, _ := text.Number([]byte(value))
+			row = append(row, cell{text: value, raw: value, value: number, isAmount: text.Format(number) == value})
 		}
 		t.rows = append(t.rows, row)
 	}
 	return t
 }
 
-// outcomes returns the plan's three cells for each job.
-func (s *Sheet) outcomes(x []float64) [][]string {
-	outcomes := slices.Repeat([][]string{{"no", "", ""}}, len(s.Plan.Jobs))
-	for _, choice := range s.Plan.Chosen(x) {
-		start, end := s.timesOf(choice)
-		outcomes[choice.Job] = []string{"yes", start, end}
+// chosenPlacements returns the index of each job's placement in a solution, or −1.
+func (s *Sheet) chosenPlacements(x []float64) []int {
+	chosen := make([]int, len(s.Plan.Jobs))
+	for i := range s.Plan.Jobs {
+		count := len(s.Plan.Jobs[i].Placements)
+		chosen[i] = slices.IndexFunc(x[:count], func(value float64) bool { return value > 0.5 })
+		x = x[count:]
 	}
-	return outcomes
+	return chosen
+}
+
+// outcome returns the plan's three cells for a job.
+func (s *Sheet) outcome(job, placement int) [len(planHeaders)]string {
+	if placement < 0 {
+		return [...]string{"no", "", ""}
+	}
+	start, end := s.timesOf(job, s.Plan.Jobs[job].Placements[placement])
+	return [...]string{"yes", start, end}
 }
 
 // WritePlan writes the whole table with the plan's columns. Unless tabs are asked for, it keeps its own delimiter.
 func (s *Sheet) WritePlan(out io.Writer, x []float64, tabs bool) error {
 	t := s.table()
 	header, first := t.planColumns()
-	records := [][]string{slices.Clone(header)}
-	for i, outcome := range s.outcomes(x) {
+	records, chosen := [][]string{slices.Clone(header)}, s.chosenPlacements(x)
+	for job, row := range t.allRows {
 		record := make([]string, len(header))
-		for k, c := range t.rows[i] {
+		for k, c := range row {
 			record[k] = c.raw
 		}
-		copy(record[first:], outcome)
+		if job >= 0 {
+			outcome := s.outcome(job, chosen[job])
+			copy(record[first:], outcome[:])
+		}
 		records = append(records, record)
 	}
 	for _, record := range records {
@@ -170,99 +204,4 @@ func (s *Sheet) WritePlan(out io.Writer, x []float64, tabs bool) error {
 		delimiter = ','
 	}
 	return WriteRecords(out, records, delimiter)
-}
-
-// ResultHeader recognizes the list of the chosen jobs, and a plan.
-func ResultHeader() Header {
-	return Header{
-		accepts: func(keys []string) bool {
-			return planColumnOf(keys) >= 0 || slices.Contains(keys, "item") && slices.Contains(keys, profitRole)
-		},
-		wanted: "the columns item and profit, or " + strings.Join(planHeaders[:], ", "),
-	}
-}
-
-// Solution returns the solution that a list of the chosen jobs or a plan states.
-func (s *Sheet) Solution(t *Table) ([]float64, error) {
-	first := make([]int, len(s.Plan.Jobs)+1)
-	for i, job := range s.Plan.Jobs {
-		first[i+1] = first[i] + len(job.Placements)
-	}
-	x := make([]float64, first[len(s.Plan.Jobs)])
-	read, startColumn := s.listed, slices.Index(keys(t.header), startRole)
-	if column := t.planColumn(); column >= 0 {
-		read, startColumn = s.planned, column+1
-	}
-	chosen, err := read(t)
-	if err != nil {
-		return nil, err
-	}
-	for row, i := range chosen {
-		if i < 0 {
-			continue
-		}
-		k := 0
-		if len(s.Plan.Jobs[i].Placements) > 1 {
-			if k, err = s.placementAt(t, i, t.rows[row], startColumn); err != nil {
-				return nil, err
-			}
-		}
-		x[first[i]+k] = 1
-	}
-	return x, nil
-}
-
-// listed returns the job that each row of a list names.
-func (s *Sheet) listed(t *Table) (jobs []int, err error) {
-	seen := make([]bool, len(s.Plan.Jobs))
-	for _, c := range t.column(slices.Index(keys(t.header), "item")) {
-		number, ok := text.Number([]byte(c.text))
-		if !ok || number != math.Trunc(number) || number < 1 || number > float64(len(seen)) || seen[int(number)-1] {
-			return nil, t.ErrorAt(c.line, "item %q is listed twice, or is not a number from 1 to %d", c.text, len(seen))
-		}
-		seen[int(number)-1] = true
-		jobs = append(jobs, int(number)-1)
-	}
-	return jobs, nil
-}
-
-// planned returns the job of each row of a plan, or −1 where it is not chosen.
-func (s *Sheet) planned(t *Table) (jobs []int, err error) {
-	if len(t.rows) != len(s.Plan.Jobs) {
-		return nil, t.ErrorAt(0, "the plan has %d rows for %d jobs", len(t.rows), len(s.Plan.Jobs))
-	}
-	names := -1
-	if s.source != nil && s.roles.of[nameRole] >= 0 {
-		names = slices.Index(keys(t.header), Key(s.source.header[s.roles.of[nameRole]]))
-	}
-	for i, c := range t.column(t.planColumn()) {
-		chosen, known := truth(c.text)
-		switch name := s.Plan.Jobs[i].Name; {
-		case !known:
-			return nil, t.ErrorAt(c.line, "%q is neither yes nor no", c.text)
-		case names >= 0 && t.rows[i][names].text != name && t.rows[i][names].text != AsText(name):
-			return nil, t.ErrorAt(c.line, "expected the job %q here: a plan must keep the order of the jobs", name)
-		case chosen:
-			jobs = append(jobs, i)
-		default:
-			jobs = append(jobs, -1)
-		}
-	}
-	return jobs, nil
-}
-
-func (s *Sheet) placementAt(t *Table, job int, row []cell, column int) (int, error) {
-	if column < 0 {
-		return 0, t.ErrorAt(row[0].line, "a flexible job needs its start")
-	}
-	clock := s.clock
-	start, err := clock.read(numberFormat{t, cmp.Or(s.numberFormat.mark, '.')}, row[column])
-	if err != nil {
-		return 0, err
-	}
-	k := slices.IndexFunc(s.Plan.Jobs[job].Placements, func(p plan.Placement) bool { return compareMoments(s.moments[p.Start], start) == 0 })
-	if k < 0 {
-		return 0, t.ErrorAt(row[column].line, "%s cannot start at %s", s.Plan.JobLabel(job), row[column].text)
-	}
-	return k, nil
 }

@@ -4,28 +4,52 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"iter"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/newel-solver/newel/internal/formats/text"
+	"github.com/newel-solver/newel/internal/formats/xlsx"
 )
 
 // cell is a value and where it stands.
 type cell struct {
-	text  string // without the spaces around it
-	raw   string
-	line  int
-	kind  cellKind
-	fault string // why a workbook's cell has no value that can be used
+	text     string // without the spaces around it
+	raw      string
+	value    float64 // of a workbook's number, and of text that has been read as an amount
+	line     int
+	label    int32 // the index of what a workbook shows beside the number
+	kind     cellKind
+	isAmount bool
 }
 
-type cellKind int
+type cellKind uint8
 
 const (
-	written  cellKind = iota // text, in the file's own locale
-	numeric                  // a workbook's number, in Go's spelling
-	calendar                 // a workbook's date or time, in ISO's
+	written cellKind = iota // text, in the file's own locale
+	faulty                  // a workbook's cell that cannot be used; its text says why
+	numeric                 // a workbook's number, in Go's spelling
+	// The rest are a workbook's numbers of days, in ISO's spelling.
+	shownAsDate
+	shownWithClock
+	shownAsLength
 )
+
+// lookalikes are what spreadsheets and web pages put for spaces and minus signs.
+var lookalikes = strings.NewReplacer("\ufeff", "", "\u200b", "", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2007", " ", "\u2212", "-")
+
+// tidy returns a cell's text as it looks.
+func tidy(raw string) string {
+	if !isASCII(raw) {
+		raw = lookalikes.Replace(raw)
+	}
+	return strings.TrimSpace(raw)
+}
+
+func isASCII(s string) bool {
+	return !strings.ContainsFunc(s, func(c rune) bool { return c > unicode.MaxASCII })
+}
 
 // Table is a header and the rows below it that are not empty. Each row is as long as the header.
 type Table struct {
@@ -33,10 +57,14 @@ type Table struct {
 	header     []string
 	headerLine int
 	rows       [][]cell
+	asides     [][]cell // rows that have turned out to be no jobs
 
 	delimiter rune      // of delimited text
 	book      *Workbook // or else where the table is
 	sheet     string
+	layout    xlsx.Layout
+	formulas  map[int]bool // for each column that has any, whether one has a value beyond doubt
+	doubts    []doubt      // that are not yet computed
 }
 
 // Header tells the header of a table from the titles above it.
@@ -47,7 +75,7 @@ type Header struct {
 
 // Key returns a header without what people vary in it.
 func Key(header string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(header), func(c rune) bool { return c <= ' ' || strings.ContainsRune(`_-"`, c) }), " ")
+	return strings.Join(strings.FieldsFunc(strings.ToLower(tidy(header)), func(c rune) bool { return c <= ' ' || strings.ContainsRune(`_-"`, c) }), " ")
 }
 
 func keys(headers []string) []string {
@@ -68,12 +96,34 @@ func (t *Table) find(header string) (int, error) {
 	return column, nil
 }
 
-// column returns the cells of a column, or none for −1.
-func (t *Table) column(k int) (cells []cell) {
-	for i := 0; k >= 0 && i < len(t.rows); i++ {
-		cells = append(cells, t.rows[i][k])
+// cells yields the cells of some columns, one column after the other. The column −1 has none.
+func (t *Table) cells(columns ...int) iter.Seq[cell] {
+	return func(yield func(cell) bool) {
+		for _, k := range columns {
+			for i := 0; k >= 0 && i < len(t.rows); i++ {
+				if !yield(t.rows[i][k]) {
+					return
+				}
+			}
+		}
 	}
-	return cells
+}
+
+// allRows yields the rows and the asides in the order of the file, each with its index among the rows or −1.
+func (t *Table) allRows(yield func(int, []cell) bool) {
+	for i, k := 0, 0; i < len(t.rows) || k < len(t.asides); {
+		var more bool
+		if k == len(t.asides) || i < len(t.rows) && t.rows[i][0].line < t.asides[k][0].line {
+			more = yield(i, t.rows[i])
+			i++
+		} else {
+			more = yield(-1, t.asides[k])
+			k++
+		}
+		if !more {
+			return
+		}
+	}
 }
 
 func newCSV(content string, delimiter rune) *csv.Reader {
@@ -149,7 +199,7 @@ func (h Header) Read(lines *text.Lines) (*Table, error) {
 func (t *Table) add(record []string, line int) error {
 	row, filled := slices.Repeat([]cell{{line: line}}, max(len(t.header), len(record))), 0
 	for k, raw := range record {
-		row[k].raw, row[k].text = raw, strings.TrimSpace(raw)
+		row[k].raw, row[k].text = raw, tidy(raw)
 		if row[k].text != "" {
 			filled = k + 1
 		}

@@ -8,62 +8,43 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/newel-solver/newel/internal/formats/text"
+	"github.com/newel-solver/newel/internal/formats/xlsx"
 )
 
-// MaxWorkbook limits a workbook, packed and unpacked, in bytes.
-const MaxWorkbook = 1 << 30
+// maxCells limits a sheet's table with its empty cells, which take no room in the file.
+const maxCells = 1 << 26
 
 // Workbook is an .xlsx file.
 type Workbook struct {
 	ctx     context.Context
 	name    string
 	options text.Options
-	content []byte
-	file    *excelize.File
-	formats map[int]numberKind // by style
-	since04 bool               // its dates count from 1904
+	file    *xlsx.Book
+
+	labels     []string // that formats show beside numbers; the first is ""
+	labelIndex map[string]int32
 }
 
-// numberKind is what a cell's format makes of a number.
-type numberKind int
-
-const (
-	plainNumber numberKind = iota
-	dateNumber
-	clockNumber // a time of day, or a length of time
-)
-
-// OpenWorkbook reads a workbook into memory.
+// OpenWorkbook reads a workbook into memory, where it stays packed.
 func OpenWorkbook(ctx context.Context, name string, r io.Reader, options text.Options) (*Workbook, error) {
-	w := &Workbook{ctx: ctx, name: name, options: options, formats: map[int]numberKind{}}
-	var err error
-	w.content, err = io.ReadAll(io.LimitReader(r, MaxWorkbook))
+	w := &Workbook{ctx: ctx, name: name, options: options, labels: []string{""}, labelIndex: map[string]int32{"": 0}}
+	content, err := io.ReadAll(io.LimitReader(r, xlsx.MaxSize))
 	if err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(w.content, []byte("\xd0\xcf\x11\xe0")) {
+	if bytes.HasPrefix(content, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, w.fault("the workbook has a password, or is in the old .xls format: save it as a plain .xlsx")
 	}
-	if w.file, err = w.open(); err != nil {
+	if w.file, err = xlsx.Open(content); err != nil {
 		return nil, w.fault("this is no .xlsx workbook, or a damaged one: %v", err)
 	}
-	properties, err := w.file.GetWorkbookProps()
-	w.since04 = err == nil && properties.Date1904 != nil && *properties.Date1904
 	return w, nil
-}
-
-// open keeps all in memory, so that the result needs no closing.
-func (w *Workbook) open() (*excelize.File, error) {
-	return excelize.OpenReader(bytes.NewReader(w.content), excelize.Options{UnzipSizeLimit: MaxWorkbook, UnzipXMLSizeLimit: MaxWorkbook})
 }
 
 func (w *Workbook) fault(format string, arguments ...any) error {
@@ -72,15 +53,14 @@ func (w *Workbook) fault(format string, arguments ...any) error {
 
 // Sheet returns the workbook's own spelling of a sheet's name, or "".
 func (w *Workbook) Sheet(name string) string {
-	sheets := w.file.GetSheetList()
-	if k := slices.IndexFunc(sheets, func(sheet string) bool { return Key(sheet) == Key(name) }); k >= 0 {
-		return sheets[k]
+	if k := slices.IndexFunc(w.file.Sheets, func(sheet string) bool { return Key(sheet) == Key(name) }); k >= 0 {
+		return w.file.Sheets[k]
 	}
 	return ""
 }
 
 // Sheets returns the names of all sheets.
-func (w *Workbook) Sheets() []string { return w.file.GetSheetList() }
+func (w *Workbook) Sheets() []string { return slices.Clone(w.file.Sheets) }
 
 var errNoHeader = errors.New("no header")
 
@@ -112,139 +92,178 @@ func (w *Workbook) Find(name string, header Header, skip string) (*Table, error)
 // SheetName returns the sheet that a table is on, or "".
 func (t *Table) SheetName() string { return t.sheet }
 
+// isFilled reports whether a cell has a value, or a formula that may give one.
+func isFilled(c xlsx.Cell) bool { return c.HasFormula || strings.TrimSpace(c.Value) != "" }
+
 func (w *Workbook) table(sheet string, header Header) (*Table, error) {
-	records, err := w.file.GetRows(sheet, excelize.Options{RawCellValue: true})
-	if err != nil {
+	t := &Table{book: w, sheet: sheet, formulas: map[int]bool{}}
+	hiddenLine, width, tooLarge := 0, 0, false
+	var err error
+	t.layout, err = w.file.Scan(w.ctx, sheet, func(row xlsx.Row) {
+		own := 0
+		for _, c := range row.Cells {
+			if isFilled(c) {
+				own = max(own, c.Column+1)
+			}
+		}
+		if own == 0 || tooLarge {
+			return
+		}
+		if t.header == nil {
+			t.tryHeader(row, own, header)
+			width = len(t.header)
+			return
+		}
+		width = max(width, own)
+		tooLarge = width*len(t.rows) > maxCells
+		t.rows = append(t.rows, t.rowOf(row, width))
+		if row.Hidden {
+			hiddenLine = cmp.Or(hiddenLine, row.Line)
+		}
+	})
+	switch {
+	case w.ctx.Err() != nil:
+		return nil, w.ctx.Err()
+	case err != nil:
 		return nil, w.fault("sheet %s: %v", sheet, err)
-	}
-	first := slices.IndexFunc(records, func(record []string) bool { return header.accepts(keys(record)) })
-	if first < 0 {
+	case t.header == nil:
 		return nil, errNoHeader
+	case tooLarge:
+		return nil, w.fault("sheet %s has more than the limit of %d cells, with the empty ones", sheet, maxCells)
 	}
-	t := &Table{book: w, sheet: sheet, headerLine: first + 1}
 	if t.Lines, err = text.New(w.ctx, w.name+"["+sheet+"]", strings.NewReader(""), w.options); err != nil {
 		return nil, err
 	}
-	for _, record := range records[first:] {
-		t.header = append(t.header, make([]string, max(len(record)-len(t.header), 0))...)
+	if hiddenLine > 0 {
+		t.WarnAt(hiddenLine, "rows that are hidden or filtered out count too")
 	}
-	for k, name := range records[first] {
-		t.header[k] = strings.TrimSpace(name)
+	t.header = append(t.header, make([]string, width-len(t.header))...)
+	for i, row := range t.rows {
+		t.rows[i] = append(row, slices.Repeat([]cell{{line: row[0].line}}, width-len(row))...)
 	}
-	for i := first + 1; i < len(records); i++ {
-		if strings.TrimSpace(strings.Join(records[i], "")) == "" {
-			continue
-		}
-		row := make([]cell, len(t.header))
-		for k := range row {
-			row[k] = w.cell(sheet, i+1, k)
-		}
-		t.rows = append(t.rows, row)
-		if visible, err := w.file.GetRowVisible(sheet, i+1); err == nil && !visible {
-			t.WarnAt(i+1, "rows that are hidden or filtered out count too")
-		}
-		if err := w.ctx.Err(); err != nil {
-			return nil, err
-		}
-	}
+	t.settleDoubts()
+	t.shareMerged()
 	return t, nil
 }
 
-func address(line, column int) string {
-	name, _ := excelize.CoordinatesToCellName(column+1, line) // a bad one fails where it is used
-	return name
+func (t *Table) tryHeader(row xlsx.Row, width int, header Header) {
+	names := make([]string, width)
+	for _, c := range row.Cells {
+		if c.Column < width {
+			names[c.Column] = tidy(c.Value)
+		}
+	}
+	if header.accepts(keys(names)) {
+		t.header, t.headerLine = names, row.Line
+	}
 }
 
-// cell reads a cell. One of several that are merged has their value.
-func (w *Workbook) cell(sheet string, line, column int) cell {
-	at, c := address(line, column), cell{line: line}
-	raw, rawErr := w.file.GetCellValue(sheet, at, excelize.Options{RawCellValue: true})
-	kind, kindErr := w.file.GetCellType(sheet, at)
-	if err := cmp.Or(rawErr, kindErr); err != nil {
-		c.fault = fmt.Sprintf("cell %s cannot be read: %v", at, err)
+func (t *Table) rowOf(row xlsx.Row, width int) []cell {
+	cells := slices.Repeat([]cell{{line: row.Line}}, width)
+	for _, c := range row.Cells {
+		if c.Column >= width {
+			continue
+		}
+		cells[c.Column] = t.book.cell(row.Line, c)
+		if c.HasFormula {
+			t.noteFormula(row.Line, c, &cells[c.Column])
+		}
 	}
-	value, isNumber := text.Number([]byte(raw))
-	switch {
-	case raw == "" && w.lacksItsValue(sheet, at, kind):
-		c.fault = fmt.Sprintf("cell %s has a formula but no value: open the workbook in a spreadsheet, and save it", at)
-	case kind == excelize.CellTypeError:
-		c.fault = fmt.Sprintf("cell %s has the error %s", at, raw)
-	case kind == excelize.CellTypeBool:
-		raw = strings.ToUpper(strconv.FormatBool(raw == "1" || strings.EqualFold(raw, "true")))
-	case isNumber && (kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber):
-		raw, c.kind = w.numberText(value, w.kindOfNumber(sheet, at))
+	return cells
+}
+
+func (w *Workbook) cell(line int, from xlsx.Cell) cell {
+	c := cell{line: line, raw: from.Value, text: tidy(from.Value)}
+	switch from.Type {
+	case xlsx.Error:
+		c.kind, c.text = faulty, fmt.Sprintf("cell %s has the error %s", xlsx.Address(line, from.Column), from.Value)
+	case xlsx.Number:
+		if value, isNumber := text.Number([]byte(c.text)); isNumber {
+			w.setNumber(&c, value, from.Format)
+		}
 	}
-	c.raw, c.text = raw, strings.TrimSpace(raw)
 	return c
 }
 
-// lacksItsValue tells a formula that was never computed, as programs write it, from one that gives empty text.
-func (w *Workbook) lacksItsValue(sheet, at string, kind excelize.CellType) bool {
-	if formula, _ := w.file.GetCellFormula(sheet, at); formula == "" {
-		return false
-	}
-	if kind != excelize.CellTypeFormula {
-		return true // empty text would have that type
-	}
-	value, err := w.file.CalcCellValue(sheet, at)
-	return err == nil && value != ""
-}
+// shownDigits are those that count in a spreadsheet, where 0.1 + 0.2 is 0.3.
+const shownDigits = 15
 
-func (w *Workbook) numberText(value float64, kind numberKind) (string, cellKind) {
-	const shownDigits, lastDay = 15, 2958465 // as in a spreadsheet, where 0.1 + 0.2 is 0.3, and the year 9999 is the last
+// setNumber makes of a number what its format says.
+func (w *Workbook) setNumber(c *cell, value float64, format xlsx.Format) {
+	const (
+		lastDay = 2958465 // of the year 9999
+		// A time of day may run past midnight, but one of more days than this hides a date.
+		mostClockDays = 366
+	)
+	c.value = value
+	whole := secondsIn(value)
 	switch {
-	case kind == plainNumber || value < 0 || value > lastDay:
-		if value != math.Trunc(value) {
-			value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', shownDigits, 64), 64)
+	case format.Kind == xlsx.Plain || value < 0 || value > lastDay:
+		if value != math.Trunc(value) && len(c.text) > shownDigits {
+			c.value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', shownDigits, 64), 64)
 		}
-		return strconv.FormatFloat(value, 'f', -1, 64), numeric
-	case kind == clockNumber:
-		return moment{kind: timeOfDay, whole: int64(math.Round(value * secondsPerDay))}.String(), calendar
+		c.kind, c.text, c.label = numeric, strconv.FormatFloat(c.value, 'f', -1, 64), w.labelOf(format)
+	case format.Kind == xlsx.Elapsed && value <= firstDateSerial:
+		c.kind, c.text = shownAsLength, moment{kind: timeOfDay, whole: whole}.String()
+	case format.Kind == xlsx.Clock && value <= mostClockDays:
+		c.kind, c.text = shownWithClock, moment{kind: timeOfDay, whole: whole}.String()
+	case format.Kind == xlsx.Date:
+		c.kind, c.text = shownAsDate, moment{kind: localDate, whole: w.epoch() + whole}.String()
+	default:
+		c.kind, c.text = shownWithClock, moment{kind: localDate, whole: w.epoch() + whole}.String()
 	}
-	return moment{kind: localDate, whole: w.epoch() + int64(math.Round(value*secondsPerDay))}.String(), calendar
+	c.raw = c.text
 }
 
-// epoch returns day 0 in Unix time. Before March 1900 Excel's own count is off by one.
+func secondsIn(days float64) int64 { return int64(math.Round(days * secondsPerDay)) }
+
+// firstDateSerial is a day of 1927. A smaller number that is shown as a date is rather an amount in the wrong format.
+const firstDateSerial = 10000
+
+func (w *Workbook) labelOf(format xlsx.Format) int32 {
+	index, known := w.labelIndex[format.Label]
+	if !known {
+		index = int32(len(w.labels))
+		w.labelIndex[format.Label] = index
+		w.labels = append(w.labels, format.Label)
+	}
+	return index
+}
+
+// labelOf returns what a workbook shows beside a cell's number, or "".
+func (t *Table) labelOf(c cell) string {
+	if c.label == 0 {
+		return ""
+	}
+	return t.book.labels[c.label]
+}
+
+// epoch returns day 0 in Unix time, also that of a new workbook. Before March 1900 Excel's own count is off by one.
 func (w *Workbook) epoch() int64 {
-	if w.since04 {
+	if w != nil && w.file.Since1904 {
 		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC).Unix()
 	}
 	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC).Unix()
 }
 
-// literal matches what a number format shows as it is, and its colours and locales.
-var literal = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]hms][^\]]*\]|\[magenta\]|general|am/pm`)
-
-func (w *Workbook) kindOfNumber(sheet, at string) numberKind {
-	id, _ := w.file.GetCellStyle(sheet, at)
-	if kind, known := w.formats[id]; known {
-		return kind
-	}
-	kind := plainNumber
-	if style, err := w.file.GetStyle(id); err == nil {
-		kind = kindOfFormat(style)
-	}
-	w.formats[id] = kind
-	return kind
+// rowFrom returns the first row that is not above a line.
+func (t *Table) rowFrom(line int) (i int, isAt bool) {
+	return slices.BinarySearchFunc(t.rows, line, func(row []cell, line int) int { return cmp.Compare(row[0].line, line) })
 }
 
-// kindOfFormat knows the built-in formats by their numbers in ECMA-376.
-func kindOfFormat(style *excelize.Style) numberKind {
-	if style.CustomNumFmt != nil {
-		code := literal.ReplaceAllString(strings.ToLower(*style.CustomNumFmt), "")
-		switch {
-		case strings.ContainsAny(code, "yd") || strings.Contains(code, "mmm"):
-			return dateNumber
-		case strings.ContainsAny(code, "hs"):
-			return clockNumber
+// shareMerged gives merged cells the value of their first, with its format.
+func (t *Table) shareMerged() {
+	for _, merged := range t.layout.Merged {
+		i, found := t.rowFrom(merged.Top)
+		if !found || merged.Left >= len(t.header) {
+			continue
 		}
-		return plainNumber
+		shared := t.rows[i][merged.Left]
+		for ; i < len(t.rows) && t.rows[i][0].line <= merged.Bottom; i++ {
+			shared.line = t.rows[i][0].line
+			for k := merged.Left; k <= min(merged.Right, len(t.header)-1); k++ {
+				t.rows[i][k] = shared
+			}
+		}
 	}
-	switch id := style.NumFmt; {
-	case id >= 18 && id <= 21, id >= 45 && id <= 47, id >= 32 && id <= 35:
-		return clockNumber
-	case id >= 14 && id <= 22, id >= 27 && id <= 36, id >= 50 && id <= 58:
-		return dateNumber
-	}
-	return plainNumber
 }
