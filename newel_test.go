@@ -105,6 +105,9 @@ func TestLimitsAndStartingSolutions(t *testing.T) {
 	if r := solve(t, m, newel.WithMethod(newel.BCP), newel.WithGap(0.05)); r.Status != newel.GapLimit || r.Gap > 0.05 {
 		t.Errorf("%s with %+v", r.Status, r.Progress)
 	}
+	if r := solve(t, m, newel.WithMethod(newel.BCP), newel.WithAbsoluteGap(best.Objective/20)); r.Status != newel.GapLimit || r.Bound-r.Objective > best.Objective/20 {
+		t.Errorf("%s with %+v", r.Status, r.Progress)
+	}
 	if r := solve(t, m, newel.WithMethod(newel.BB), newel.WithMemoryLimit(1)); r.Status != newel.MemoryLimit {
 		t.Errorf("%s with %+v", r.Status, r.Progress)
 	}

@@ -71,6 +71,10 @@ func WithMemoryLimit(bytes int64) Option { return Option{func(s *settings) { s.M
 // WithGap ends the solve at a relative gap; 0.01 is one percent. The default is 0.
 func WithGap(gap float64) Option { return Option{func(s *settings) { s.Gap = gap }} }
 
+// WithAbsoluteGap ends the solve, with [GapLimit], once the objective and the bound differ by at most so much. The default is 0.
+// With [WithGap] too, the gap that is reached first ends it.
+func WithAbsoluteGap(gap float64) Option { return Option{func(s *settings) { s.AbsoluteGap = gap }} }
+
 // WithThreads sets the number of threads. Zero means all cores.
 func WithThreads(threads int) Option { return Option{func(s *settings) { s.Threads = threads }} }
 

@@ -63,12 +63,12 @@ func (o *benchOutput) write(results *bench.Results) error {
 		faults = append(faults, printJSON(results))
 	} else {
 		if o.list {
-			faults = append(faults, results.ByInstance().Write(os.Stdout))
-			fmt.Println()
+			faults = append(faults, results.ByInstance().Write(stdout))
+			fmt.Fprintln(stdout)
 		}
-		faults = append(faults, table.Write(os.Stdout))
+		faults = append(faults, table.Write(stdout))
 		if len(remarks) > 0 {
-			fmt.Printf("\n%s\n", strings.Join(remarks, "\n"))
+			fmt.Fprintf(stdout, "\n%s\n", strings.Join(remarks, "\n"))
 		}
 	}
 	return errors.Join(append(faults, results.Err())...)
@@ -169,7 +169,7 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 	if _, err := fmt.Sscanf(c.shard+"\n", "%d/%d\n", &shard, &shards); err != nil || shard < 1 || shard > shards || c.jobs < 1 {
 		return usage{errors.New("--shard is I/N with I from 1 to N, and --jobs is 1 or more")}
 	}
-	err := cmp.Or(checkMethods(c.methods), c.validate(), probeOutputs(append([]string{c.solu}, paths...), c.results, c.csv, c.report))
+	err := cmp.Or(checkMethods(c.methods), c.validate())
 	if err != nil {
 		return err
 	}
@@ -178,8 +178,12 @@ func (c *benchCommand) run(command *cobra.Command, paths []string) error {
 		runner.References, err = formats.ReadReferences(command.Context(), c.solu, formats.Options{Text: text.Options{Encoding: c.options.Encoding, Stdin: os.Stdin}})
 	}
 	instances, collectErr := bench.Collect(paths)
+	inputs := inputsOf(command)
+	for _, instance := range instances {
+		inputs = append(inputs, instance.Path)
+	}
 	results, resumeErr := c.resume()
-	if err = cmp.Or(err, collectErr, resumeErr); err != nil {
+	if err = cmp.Or(err, collectErr, probeOutputs(inputs, c.results, c.csv, c.report), resumeErr); err != nil {
 		return err
 	}
 
@@ -221,8 +225,12 @@ func newMerge() *cobra.Command {
 		Short:   "Join the results of several shards, or show stored results",
 		Example: "  newel bench merge shard-*.json --results all.json --csv all.csv",
 		Args:    cobra.MinimumNArgs(1),
-		RunE: action(func(_ *cobra.Command, paths []string) error {
-			// Runs that the output file holds already are kept.
+		RunE: action(func(command *cobra.Command, paths []string) error {
+			// Runs that the file of --results holds already are kept, so that one may be an input too.
+			err := cmp.Or(probeOutputs(inputsOf(command), output.results, output.csv, output.report), spareInputs(paths, output.csv, output.report))
+			if err != nil {
+				return err
+			}
 			if _, err := os.Stat(output.results); err == nil {
 				paths = append([]string{output.results}, paths...)
 			}

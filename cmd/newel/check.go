@@ -26,14 +26,14 @@ func newCheck() *cobra.Command {
 				return err
 			}
 			if err := input.Check(solution.Values); err != nil {
-				fmt.Printf("infeasible\n%s\n", firstLines(err))
+				fmt.Fprintf(stdout, "infeasible\n%s\n", firstLines(err))
 				return fmt.Errorf("%s does not satisfy %s", arguments[1], arguments[0])
 			}
 			objective := input.Model.Objective(solution.Values)
 			if math.Abs(objective-solution.Objective) > tolerance.Convergence*max(math.Abs(objective), 1) {
 				return fmt.Errorf("%s is feasible, but claims the objective %s and has %s", arguments[1], text.Format(solution.Objective), text.Format(objective))
 			}
-			fmt.Println("feasible, objective", text.Format(objective))
+			fmt.Fprintln(stdout, "feasible, objective", text.Format(objective))
 			return nil
 		}),
 	}

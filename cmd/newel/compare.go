@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -56,7 +55,7 @@ Columns of the result:
 
 func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 	ctx := command.Context()
-	if err := cmp.Or(checkMethods(c.methods), c.validate(), probeOutputs([]string{arguments[0], c.dec}, c.report)); err != nil {
+	if err := cmp.Or(checkMethods(c.methods), c.validate(), probeOutputs(inputsOf(command, arguments...), c.report)); err != nil {
 		return err
 	}
 	input, err := c.read(ctx, arguments[0])
@@ -97,7 +96,7 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 	if c.json {
 		faults = append(faults, printJSON(comparison))
 	} else {
-		faults = append(faults, comparison.Table().Write(os.Stdout))
+		faults = append(faults, comparison.Table().Write(stdout))
 	}
 	if c.report != "" {
 		faults = append(faults, formats.WriteFile(c.report, report.ComparePage(solved, comparison).Write))

@@ -1,12 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/newel-solver/newel/internal/atomicfile"
 	"github.com/newel-solver/newel/readers"
 )
 
@@ -24,6 +25,9 @@ func newConvert() *cobra.Command {
 		RunE: action(func(command *cobra.Command, arguments []string) error {
 			format, err := outputFormat(arguments[1], to, "")
 			if err != nil {
+				return err
+			}
+			if err := probeModel(inputsOf(command, arguments[0]), arguments[1]); err != nil {
 				return err
 			}
 			input, err := in.read(command.Context(), arguments[0])
@@ -50,10 +54,18 @@ func outputFormat(path, flag string, fallback readers.Format) (readers.Format, e
 	return "", usage{fmt.Errorf("end the name %s in .mps, .lp or .tkp, or set --format", path)}
 }
 
+// probeModel is probeOutputs for a command that prints nothing but the model, and that only for the path "-".
+func probeModel(inputs []string, path string) error {
+	if path == "-" {
+		return nil
+	}
+	return cmp.Or(spareInputs(inputs, path), atomicfile.Probe(path))
+}
+
 func writeModel(ctx context.Context, file *readers.File, path string, format readers.Format) (err error) {
 	var renamed int
 	if path == "-" {
-		renamed, err = file.Write(ctx, os.Stdout, format)
+		renamed, err = file.Write(ctx, stdout, format)
 	} else {
 		renamed, err = file.WriteFile(ctx, path, format)
 	}

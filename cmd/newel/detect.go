@@ -2,7 +2,6 @@ package main
 
 import (
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -45,7 +44,7 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	if c.plot != "" && err != nil {
 		return usage{err}
 	}
-	if err := probeOutputs(arguments, c.write, c.plot); err != nil {
+	if err := probeOutputs(inputsOf(command, arguments...), c.write, c.plot); err != nil {
 		return err
 	}
 	input, err := c.read(ctx, arguments[0])
@@ -74,5 +73,5 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	if c.json {
 		return printJSON(structure)
 	}
-	return structure.Write(os.Stdout)
+	return structure.Write(stdout)
 }

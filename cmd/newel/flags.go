@@ -80,7 +80,7 @@ type solverFlags struct {
 	timeLimit                 duration
 	memory                    byteSize
 	nodeLimit, threads        int
-	gap                       float64
+	gap, absoluteGap          float64
 	quiet                     bool
 
 	split, stabilize string
@@ -103,6 +103,7 @@ func (f *solverFlags) register(command *cobra.Command) {
 	flags.IntVar(&f.nodeLimit, "node-limit", 0, "stop after so many nodes")
 	flags.Var(&f.memory, "memory-limit", "stop at a size such as 4GiB (default 3/4 of the machine's or container's memory)")
 	flags.Float64Var(&f.gap, "gap", 0, "stop at this relative gap; 0.01 is one percent")
+	flags.Float64Var(&f.absoluteGap, "absolute-gap", 0, "stop once the best value and the bound differ by at most so much")
 	flags.IntVar(&f.threads, "threads", 0, "use so many threads (default all cores)")
 	flags.BoolVar(&f.quiet, "quiet", false, "print no progress")
 
@@ -141,8 +142,8 @@ func (f *solverFlags) validate() error {
 func (f *solverFlags) solveOptions() []newel.Option {
 	options := append(f.structureFlags.solveOptions(),
 		newel.WithPricerKind(pricing.Kind(f.pricer)), newel.WithBackend(lp.Backend(f.backend)), newel.WithPresolve(f.presolve == "on"),
-		newel.WithNodeLimit(f.nodeLimit), newel.WithMemoryLimit(f.memoryLimit), newel.WithGap(f.gap), newel.WithThreads(f.threads),
-		newel.WithStabilization(f.box), newel.WithCutThreshold(f.cutThreshold))
+		newel.WithNodeLimit(f.nodeLimit), newel.WithMemoryLimit(f.memoryLimit), newel.WithGap(f.gap), newel.WithAbsoluteGap(f.absoluteGap),
+		newel.WithThreads(f.threads), newel.WithStabilization(f.box), newel.WithCutThreshold(f.cutThreshold))
 	if f.stabilize == "off" {
 		options = append(options, newel.WithoutStabilization())
 	}
@@ -181,4 +182,13 @@ func (f *solverFlags) limit(ctx context.Context) (context.Context, context.Cance
 		return context.WithCancel(ctx)
 	}
 	return context.WithTimeout(ctx, *f.timeLimit.value)
+}
+
+// watchMemory returns a context that ends at the memory limit.
+func (f *solverFlags) watchMemory(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	if f.memoryLimit > 0 {
+		go solve.WatchMemory(ctx, f.memoryLimit, cancel)
+	}
+	return ctx, func() { cancel(nil) }
 }

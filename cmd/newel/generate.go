@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strconv"
 	"strings"
 
@@ -84,6 +83,9 @@ func (c *generateCommand) run(command *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	if err := probeModel(inputsOf(command), c.output); err != nil {
+		return err
+	}
 	var instance *tkp.Instance
 	if c.class == "I" {
 		usual := tkp.Range{Min: 10, Max: 100}
@@ -110,7 +112,7 @@ func (c *generateCommand) run(command *cobra.Command, _ []string) error {
 
 func writeItems(instance *tkp.Instance, path string) error {
 	if path == "-" {
-		return tkpfile.Write(os.Stdout, instance)
+		return tkpfile.Write(stdout, instance)
 	}
 	return formats.WriteFile(path, func(out io.Writer) error { return tkpfile.Write(out, instance) })
 }

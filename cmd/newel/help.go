@@ -44,7 +44,7 @@ var flagGroups = []struct {
 	title string
 	names []string
 }{
-	{"Limits", []string{"time-limit", "gap", "node-limit", "memory-limit", "threads"}},
+	{"Limits", []string{"time-limit", "gap", "absolute-gap", "node-limit", "memory-limit", "threads"}},
 	{"Output", []string{"solution", "plan", "duals", "duals-file", "explain", "write", "plot", "results", "csv", "list", "group-size", "report", "json", "quiet"}},
 	{"Tables and text", inputFlagNames},
 	{"Blocks", []string{"dec", "block-size", "blocks", "detector"}},

@@ -12,7 +12,7 @@ import (
 func newHighs() *cobra.Command {
 	show := func(library *highs.Library, err error) error {
 		if err == nil {
-			fmt.Printf("HiGHS %s at %s\n", library.Version, library.Path)
+			fmt.Fprintf(stdout, "HiGHS %s at %s\n", library.Version, library.Path)
 		}
 		return err
 	}

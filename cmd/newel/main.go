@@ -22,6 +22,8 @@ const (
 // failure is an error from a command's work. Every other error is one of usage.
 type failure struct{ error }
 
+func (f failure) Unwrap() error { return f.error }
+
 // usage marks an error that a command finds in its flags.
 type usage struct{ error }
 
@@ -30,6 +32,11 @@ func main() { os.Exit(run()) }
 func run() int {
 	paceCollector()
 	command, err := newRoot().ExecuteContextC(interruptible())
+	if stdout.err != nil && errors.Is(err, stdout.err) {
+		err = failure{err}
+	} else if stdout.err != nil {
+		err = failure{errors.Join(err, stdout.err)}
+	}
 	if err == nil {
 		return 0
 	}
@@ -65,6 +72,7 @@ It reads MPS, LP and temporal knapsack files and tables of jobs, finds chain or 
 A setting comes from its flag, then from a variable such as NEWEL_TIME_LIMIT, then from --config.`,
 		Version: version(), SilenceErrors: true, SilenceUsage: true,
 	}
+	root.SetOut(stdout)
 	root.PersistentFlags().String("config", "", "read settings from this YAML, TOML or JSON `file`")
 	root.AddCommand(newSolve(), newDetect(), newCheck(), newConvert(), newGenerate(), newCompare(), newBench(), newHighs(), newVersion())
 	groupHelp(root)

@@ -6,37 +6,89 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"sync"
+
+	"github.com/spf13/cobra"
 
 	"github.com/newel-solver/newel/internal/atomicfile"
 )
 
+// stdout takes all that the commands print, so that no failed write goes unnoticed.
+var stdout = &watchedFile{file: os.Stdout}
+
+// watchedFile remembers its first failure, and writes nothing after that.
+type watchedFile struct {
+	file *os.File
+	err  error
+}
+
+func (w *watchedFile) Write(p []byte) (n int, err error) {
+	if w.err == nil {
+		n, w.err = w.file.Write(p)
+	}
+	return n, w.err
+}
+
 func printJSON[T any](value T) error {
-	encoder := json.NewEncoder(os.Stdout)
+	encoder := json.NewEncoder(stdout)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
 }
 
-// probeOutputs reports an output that cannot be written, or that would replace an input.
+// inputsOf returns the paths, and the files that a command reads because of its flags. A start is not among them, since a solution may replace it.
+func inputsOf(command *cobra.Command, paths ...string) []string {
+	inputs := append(slices.Clone(paths), configPath(command))
+	for _, name := range []string{"dec", "capacity-table", "solu"} {
+		if flag := command.Flags().Lookup(name); flag != nil {
+			inputs = append(inputs, flag.Value.String())
+		}
+	}
+	return inputs
+}
+
+// probeOutputs reports an output that cannot be written, or that would replace an input, another output,
+// or the file that takes what the command prints. A path of "" is not given.
 func probeOutputs(inputs []string, outputs ...string) error {
 	for k, output := range outputs {
-		if output == "" {
+		if output == "" || atomicfile.IsStream(output) {
 			continue
-		}
-		if slices.Contains(outputs[:k], output) && !atomicfile.IsStream(output) {
-			return fmt.Errorf("two outputs would both be written to %s", output)
 		}
 		if err := atomicfile.Probe(output); err != nil {
 			return err
 		}
+		for _, other := range outputs[:k] {
+			if other != "" && atomicfile.Same(output, other) {
+				return fmt.Errorf("two outputs would both be written to %s", bothNames(output, other))
+			}
+		}
+		if atomicfile.IsOpenAs(output, os.Stdout) || atomicfile.IsOpenAs(output, os.Stderr) {
+			return fmt.Errorf("writing %s would replace what the command prints, which goes to the same file", output)
+		}
+	}
+	return spareInputs(inputs, outputs...)
+}
+
+// spareInputs reports an output that would replace an input.
+func spareInputs(inputs []string, outputs ...string) error {
+	for _, output := range outputs {
+		if output == "" || atomicfile.IsStream(output) {
+			continue
+		}
 		for _, input := range inputs {
-			in, inErr := os.Stat(input)
-			if out, outErr := os.Stat(output); inErr == nil && outErr == nil && in.Mode().IsRegular() && os.SameFile(in, out) {
-				return fmt.Errorf("writing %s would replace the input", output)
+			// An input that is no file, such as the name of a sheet, cannot be replaced.
+			_, err := os.Stat(input)
+			if input == "-" && atomicfile.IsOpenAs(output, os.Stdin) || err == nil && atomicfile.Same(output, input) {
+				return fmt.Errorf("writing %s would replace the input %s", output, input)
 			}
 		}
 	}
 	return nil
+}
+
+func bothNames(path, other string) string {
+	if path == other {
+		return path
+	}
+	return path + ", which is also " + other
 }
 
 // firstLines shortens an error of many lines.
@@ -47,63 +99,4 @@ func firstLines(err error) string {
 		lines = append(lines[:most], fmt.Sprintf("and %d more", len(lines)-most))
 	}
 	return strings.Join(lines, "\n")
-}
-
-// keeper writes each better solution in the background, so a slow disk does not
-// hold up the search. It skips a solution only for a better one that is waiting.
-type keeper struct {
-	path    string
-	write   func(path string, x []float64) error
-	latest  []float64
-	waiting chan []float64
-	writer  sync.WaitGroup
-	err     error // of the last write
-}
-
-// keep returns a keeper, which does nothing for the path "".
-func keep(path string, write func(path string, x []float64) error) *keeper {
-	k := &keeper{path: path, write: write}
-	// A pipe cannot be rewritten, so it gets the last solution only.
-	if path != "" && !atomicfile.IsStream(path) {
-		k.waiting = make(chan []float64, 1)
-		k.writer.Go(func() {
-			for x := range k.waiting {
-				k.err = write(path, x)
-			}
-		})
-	}
-	return k
-}
-
-func (k *keeper) offer(x []float64) {
-	if x == nil || k.latest != nil && slices.Equal(x, k.latest) {
-		return
-	}
-	k.latest = x
-	if k.waiting == nil {
-		return
-	}
-	select {
-	case <-k.waiting:
-	default:
-	}
-	k.waiting <- x
-}
-
-// close writes the last solution, which is nil if the solve has failed or found none.
-func (k *keeper) close(last []float64) error {
-	k.offer(last)
-	switch {
-	case k.path == "":
-		return nil
-	case k.waiting != nil:
-		close(k.waiting)
-		k.writer.Wait()
-	case k.latest != nil:
-		k.err = k.write(k.path, k.latest)
-	}
-	if k.latest == nil {
-		warn("there is no solution, so " + k.path + " was not written")
-	}
-	return k.err
 }

@@ -28,11 +28,7 @@ type source struct {
 func applySettings(command *cobra.Command) error {
 	flags := command.Flags()
 	sources := []source{{"the environment", fromEnvironment}}
-	path := flags.Lookup("config").Value.String()
-	if !flags.Changed("config") {
-		path = os.Getenv("NEWEL_CONFIG")
-	}
-	if path != "" {
+	if path := configPath(command); path != "" {
 		file, err := readConfig(command.Root(), path)
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
@@ -61,6 +57,14 @@ func applySettings(command *cobra.Command) error {
 		}
 	}
 	return errors.Join(faults...)
+}
+
+// configPath returns the file of settings, or "".
+func configPath(command *cobra.Command) string {
+	if flag := command.Flags().Lookup("config"); flag.Changed {
+		return flag.Value.String()
+	}
+	return os.Getenv("NEWEL_CONFIG")
 }
 
 func apply(flag *pflag.Flag, values []string, stronger, given map[string]string) error {

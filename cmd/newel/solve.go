@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,6 +14,7 @@ import (
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/report"
 	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/readers"
 )
 
@@ -56,6 +57,10 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 	if err := c.validate(); err != nil {
 		return err
 	}
+	// A solution or a plan may take the place of the start, which it improves.
+	if err := cmp.Or(probeOutputs(inputsOf(command, arguments...), c.solution, c.plan, c.dualsFile, c.report), spareInputs([]string{c.start}, c.dualsFile, c.report)); err != nil {
+		return err
+	}
 	began := time.Now()
 	ctx, cancel := c.limit(command.Context())
 	defer cancel()
@@ -78,8 +83,10 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 	if result.Status == newel.Infeasible && result.Conflict == nil {
 		fmt.Fprintln(c.log(), "--explain names rows and bounds that conflict")
 	}
-	if err == nil && c.report != "" {
-		err = c.writeReport(command.Context(), report.Solved{Input: details(file), Histories: []*report.History{history}}, result, outcome)
+	if c.report != "" {
+		solved := report.Solved{Input: details(file), Solution: result.Solution, Histories: []*report.History{history}}
+		solved.Decomposition = c.blocksToShow(command.Context(), file.Model, result, began)
+		err = errors.Join(err, formats.WriteFile(c.report, report.SolvePage(solved, outcome).Write))
 	}
 	return errors.Join(err, writeErr, c.writeDuals(file, result))
 }
@@ -88,7 +95,9 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 // All its times count from began, so that reading is part of them.
 func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time.Time, history *report.History) (result *newel.Result, writeErr, err error) {
 	reading, table := time.Since(began), report.NewProgressTable(c.log(), began)
-	keepers := []*keeper{keep(c.solution, file.WriteSolution), keep(c.plan, file.WritePlan)}
+	keeper, ctx := newKeeper(ctx, c.memoryLimit)
+	keeper.add(c.solution, guessDuration(c.solution, reading), file.WriteSolution)
+	keeper.add(c.plan, guessDuration(c.plan, reading), file.WritePlan)
 	fromStart := func(p *newel.Progress) {
 		p.Elapsed += reading
 		p.Spent.Detection += reading
@@ -99,11 +108,7 @@ func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time
 			table.Update(p)
 			history.Record(p)
 		}),
-		newel.OnSolution(func(x newel.Solution, _ float64) {
-			for _, k := range keepers {
-				k.offer(x)
-			}
-		}))
+		newel.OnSolution(func(x newel.Solution, _ float64) { keeper.offer(x) }))
 	if c.duals || c.dualsFile != "" {
 		options = append(options, newel.WithDuals())
 	}
@@ -122,9 +127,7 @@ func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time
 		last = result.Solution
 	}
 	table.Close()
-	for _, k := range keepers {
-		writeErr = errors.Join(writeErr, k.close(last))
-	}
+	writeErr = keeper.close(last)
 	if last != nil {
 		if err := file.Check(last); err != nil {
 			return nil, writeErr, fmt.Errorf("numerical trouble: the solution fails the model as the file states it:\n%s", firstLines(err))
@@ -144,27 +147,30 @@ func (c *solveCommand) writeDuals(file *readers.File, result *newel.Result) erro
 	return file.WriteDuals(c.dualsFile, readers.Duals{Activities: result.Activities, Duals: result.Duals, Values: result.Solution, ReducedCosts: result.ReducedCosts})
 }
 
-func (c *solveCommand) writeReport(ctx context.Context, solved report.Solved, result *newel.Result, outcome report.Outcome) error {
-	solved.Solution = result.Solution
+// blocksToShow returns the blocks of the solve. A method without blocks shows those that bcp would use, if the limits allow a search for them.
+func (c *solveCommand) blocksToShow(ctx context.Context, m *model.Model, result *newel.Result, began time.Time) *decomposition.Decomposition {
 	if result.BlockRows != nil {
-		solved.Decomposition, _ = decomposition.New(solved.Input.Model, result.BlockRows)
-	} else if candidates, err := c.decompose(ctx, solved.Input.Model); err == nil {
-		// A method without blocks still shows those that bcp would use.
-		solved.Decomposition = candidates[0]
+		used, _ := decomposition.New(m, result.BlockRows)
+		return used
 	}
-	return formats.WriteFile(c.report, report.SolvePage(solved, outcome).Write)
+	ctx, cancel := c.watchMemory(ctx)
+	defer cancel()
+	if limit := c.timeLimit.value; limit != nil {
+		const grace = 500 * time.Millisecond
+		ctx, cancel = context.WithTimeout(ctx, max(*limit-time.Since(began), grace))
+		defer cancel()
+	}
+	candidates, err := c.decompose(ctx, m)
+	if err != nil {
+		return nil
+	}
+	return candidates[0]
 }
 
-// prepare reads every input, and makes sure that the outputs can be written.
+// prepare reads every input, and makes sure that the outputs suit the model.
 func (c *solveCommand) prepare(ctx context.Context, path string) (*readers.File, error) {
-	reading, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	if c.memoryLimit > 0 {
-		go solve.WatchMemory(reading, c.memoryLimit, cancel)
-	}
-	if err := probeOutputs([]string{path, c.dec, c.options.CapacityTable}, c.solution, c.plan, c.dualsFile, c.report); err != nil {
-		return nil, err
-	}
+	reading, cancel := c.watchMemory(ctx)
+	defer cancel()
 	file, err := c.read(reading, path)
 	if err == nil && c.solution != "" {
 		err = details(file).ProbeSolution(c.solution)
@@ -190,5 +196,5 @@ func (c *solveCommand) print(outcome report.Outcome) error {
 	if c.json {
 		return printJSON(outcome)
 	}
-	return outcome.Write(os.Stdout)
+	return outcome.Write(stdout)
 }

@@ -3,25 +3,29 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 )
 
 // Write replaces the file at path with what fill writes. A link is followed and
 // the permissions are kept. A device or a pipe is written to directly.
 func Write(path string, fill func(io.Writer) error) error {
+	if stream := standardStream(path); stream != nil {
+		return buffered(stream, fill)
+	}
 	file, target, err := create(path)
 	if err != nil {
 		return err
 	}
-	buffer := bufio.NewWriter(file)
-	if err = fill(buffer); err == nil {
-		err = buffer.Flush()
-	}
+	err = buffered(file, fill)
 	if target == "" {
 		return errors.Join(err, file.Close())
 	}
@@ -29,7 +33,26 @@ func Write(path string, fill func(io.Writer) error) error {
 		err = os.Rename(file.Name(), target)
 	}
 	if err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
+		return errors.Join(fmt.Errorf("%s was not written: %w", path, err), os.Remove(file.Name()))
+	}
+	return nil
+}
+
+func buffered(file *os.File, fill func(io.Writer) error) error {
+	buffer := bufio.NewWriter(file)
+	if err := fill(buffer); err != nil {
+		return err
+	}
+	return buffer.Flush()
+}
+
+// standardStream returns the stream of the process that a path names, or nil. Where that goes to a file, the file must not be replaced.
+func standardStream(path string) *os.File {
+	switch filepath.Clean(path) {
+	case "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1":
+		return os.Stdout
+	case "/dev/stderr", "/dev/fd/2", "/proc/self/fd/2":
+		return os.Stderr
 	}
 	return nil
 }
@@ -49,7 +72,54 @@ func Probe(path string) error {
 // IsStream reports whether path is a device or a pipe, to which each Write adds.
 func IsStream(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	return standardStream(path) != nil || err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
+// Same reports whether two paths name one file, which need not exist yet.
+func Same(a, b string) bool {
+	a, b = resolve(a), resolve(b)
+	if sameExisting(a, b) {
+		return true
+	}
+	// The usual file systems of Windows and macOS do not tell letter case apart.
+	folds := runtime.GOOS == "windows" || runtime.GOOS == "darwin"
+	nameA, nameB := filepath.Base(a), filepath.Base(b)
+	return (nameA == nameB || folds && strings.EqualFold(nameA, nameB)) && sameExisting(filepath.Dir(a), filepath.Dir(b))
+}
+
+func sameExisting(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// IsOpenAs reports whether a path names a file that is open.
+func IsOpenAs(path string, file *os.File) bool {
+	named, namedErr := os.Stat(path)
+	open, openErr := file.Stat()
+	return namedErr == nil && openErr == nil && os.SameFile(named, open)
+}
+
+// resolve follows the links in a path, also one to a file that does not exist yet.
+func resolve(path string) string {
+	const mostLinks = 40 // so that a loop ends
+	for range mostLinks {
+		// The folder is not cleaned first, since .. after a link leads to the parent of the link's target.
+		folder, name := filepath.Split(path)
+		folder, err := filepath.EvalSymlinks(cmp.Or(folder, "."))
+		if err != nil {
+			break
+		}
+		link, err := os.Readlink(filepath.Join(folder, name))
+		if err != nil {
+			return filepath.Join(folder, name)
+		}
+		path = link
+		if !filepath.IsAbs(link) {
+			path = folder + string(filepath.Separator) + link
+		}
+	}
+	return path
 }
 
 // create returns a temporary file and the path it is to replace, or the stream itself and "".
@@ -59,9 +129,8 @@ func create(path string) (file *os.File, target string, err error) {
 		return file, "", err
 	}
 	mode := fs.FileMode(0o666)
-	if target, err = filepath.EvalSymlinks(path); err != nil {
-		target = path
-	} else if info, err := os.Stat(target); err == nil {
+	target = resolve(path)
+	if info, err := os.Stat(target); err == nil {
 		mode = info.Mode().Perm()
 		if info.IsDir() {
 			return nil, "", &fs.PathError{Op: "write", Path: path, Err: errors.New("is a directory")}

@@ -35,6 +35,9 @@ func WatchMemory(ctx context.Context, limit int64, cancel context.CancelCauseFun
 	}
 }
 
+// MemoryIsTight reports whether the process holds more than half of a limit, of which 0 means none.
+func MemoryIsTight(limit int64) bool { return limit > 0 && residentBytes() > limit/2 }
+
 // searchMemory leaves room for the model and for garbage.
 func (c *Config) searchMemory() int64 {
 	if c.Memory == 0 {
