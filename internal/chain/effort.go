@@ -26,6 +26,11 @@ const (
 	scanWork       = 10 // for looking at an item or a weight, in choosing a neighbourhood
 	subsetMoveWork = 2  // for running a move,
 	subsetMakeWork = 8  // and for making it
+
+	rowItemWork   = 300 // for sorting an item of a single row,
+	rowSelectWork = 25  // for looking at it in an LP,
+	rowPairWork   = 80  // and for pairing it with a state
+	rowStateWork  = 12
 )
 
 func workOfState(width int) float64 { return stateWork + stateLaneWork*float64(width) }

@@ -6,8 +6,8 @@
 // where item i has non-negative weights on one run of consecutive rows. All
 // numbers are integers, so a proof rests on no tolerance.
 //
-// Where few items fit at once, a dynamic program over the subsets of the active
-// items does it. Elsewhere it is Russian doll search (Verfaillie, Lemaître and
+// A single row has a dynamic program of its own, and where few items fit at once, one over
+// the subsets of the active items does it. Elsewhere it is Russian doll search (Verfaillie, Lemaître and
 // Schiex, 1996) over a Lagrangian decomposition into single rows. Its terms:
 //
 //   - The shares of an item split its profit among its rows.
@@ -29,6 +29,7 @@
 // The files, in the order of a solve:
 //
 //	solver.go         which method a call gets
+//	onerow.go         a single row, with the bounds of rowbound.go
 //	subsets.go        the dynamic program's moves, and subsetrun.go their values
 //	halves.go         that program from both ends at once
 //	duals.go          LP duals by an interior-point method, on the matrices of lpmatrix.go

@@ -26,6 +26,9 @@ func NewSolver(p *Problem) *Solver {
 // Solve maximizes the objective. If ctx ends first, the result is still valid.
 func (s *Solver) Solve(ctx context.Context, objective *Objective, options Options) Result {
 	options = options.withDefaults()
+	if len(s.problem.Capacity) == 1 && options.Effort == Optimize && !objective.hasPatterns() {
+		return newOneRow(ctx, s.problem, objective.Profit, options).solve()
+	}
 	if result, solved := s.bySubsets(ctx, objective, options); solved {
 		return result
 	}

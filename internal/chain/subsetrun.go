@@ -41,6 +41,10 @@ func (r *subsetRun) reset() {
 }
 
 func (r *subsetRun) apply(event subsetEvent, profits []Profit) {
+	if missing := event.cells - len(r.profit); missing > 0 {
+		buffer.Grow(&r.profit, missing)
+		buffer.Grow(&r.left, missing)
+	}
 	profit, left := r.profit, r.left
 	r.moves += int64(len(event.moves))
 	if !event.leaves {
@@ -115,7 +119,7 @@ func solveSubsetsOnce(ctx context.Context, p *Problem, profits []Profit, options
 // runSubsets runs each event as it is made, and returns the subsets at the end. The run is nil if they grow too many.
 func runSubsets(ctx context.Context, p *Problem, profits []Profit) (run *subsetRun, final []patternCell) {
 	const linksPerItem = 32 // a guess that spares most of the copying
-	run = newSubsetRun(mostCells)
+	run = newSubsetRun(1)
 	run.links = buffer.Make[subsetLink](0, linksPerItem*len(p.Items))
 	patterns, cells := listSubsets(ctx, p, func(event subsetEvent) { run.apply(event, profits) })
 	if cells == 0 {

@@ -46,6 +46,7 @@ type subsetEvent struct {
 	item   int32
 	leaves bool
 	moves  []subsetMove
+	cells  int // that are in use so far
 }
 
 // subsetMove joins the cells of a subset with and without the event's item.
@@ -84,7 +85,7 @@ type subsetCompiler struct {
 	budget  int // for those
 
 	// Space for one event.
-	larger  *[mostCells]cell // by cell: that of the same subset with the entering item
+	larger  []cell // by cell: that of the same subset with the entering item
 	fitting []subset
 	moves   []subsetMove
 	unused  [][]subset
@@ -104,7 +105,7 @@ func compileSubsets(ctx context.Context, p *Problem) *subsetProgram {
 		}
 		moves := buffer.Carve(&store, len(event.moves))
 		copy(moves, event.moves)
-		program.events = append(program.events, subsetEvent{event.item, event.leaves, moves})
+		program.events = append(program.events, subsetEvent{event.item, event.leaves, moves, event.cells})
 	})
 	if cells == 0 {
 		return nil
@@ -125,7 +126,6 @@ func listSubsets(ctx context.Context, p *Problem, emit func(subsetEvent)) (patte
 	const firstBudget = 4 * mostLiveSubsets
 	c := &subsetCompiler{
 		problem: p, emit: emit, groups: []subsetGroup{{-1, []subset{0}}}, live: 1, cells: 1, budget: firstBudget,
-		larger: new([mostCells]cell),
 	}
 	defer func() { work.Spend(ctx, work.Units(subsetMakeWork*c.made)) }()
 	entering, leaving := c.schedule()
@@ -252,6 +252,7 @@ func (c *subsetCompiler) enter(i int, capacity int64) bool {
 		c.unused = c.unused[:n-1]
 	}
 	c.moves = c.moves[:0]
+	c.larger = buffer.Resize(c.larger, c.cells)
 
 	// 1. A subset that ends later now ends with i, and falls back to what it was.
 	place, larger := 0, c.larger
@@ -276,7 +277,7 @@ func (c *subsetCompiler) enter(i int, capacity int64) bool {
 		}
 	}
 	c.groups = slices.Insert(c.groups, place, own)
-	c.emit(subsetEvent{int32(i), false, c.moves})
+	c.emit(subsetEvent{int32(i), false, c.moves, c.cells})
 	c.live += len(c.moves)
 	c.made += len(c.moves)
 	c.budget += mostMovesPerItem
@@ -317,5 +318,5 @@ func (c *subsetCompiler) leave() {
 	}
 	c.live -= len(moves)
 	c.unused = append(c.unused, group.subsets[:0])
-	c.emit(subsetEvent{int32(group.item), true, moves})
+	c.emit(subsetEvent{int32(group.item), true, moves, c.cells})
 }

@@ -28,6 +28,12 @@ func Whole(m *model.Model, order []int) (*Form, error) {
 // solution then shows which variables are too costly to move, and the search runs again without them.
 func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) error {
 	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
+	if len(f.rows) == 1 && f.Wide() {
+		lower, upper := f.nearLP(m)
+		if near, err := f.within(m, lower, upper); err == nil {
+			f = near
+		}
+	}
 	for {
 		result := f.search(ctx, m, t, threads, memory)
 		switch {
@@ -42,12 +48,8 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 		if !matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
 			break
 		}
-		order := make([]int, len(f.rows))
-		for position, s := range f.rows {
-			order[position] = s.row
-		}
 		var err error
-		if f, err = Recognize(m, order, lower, upper, [chain.Sides][]int{}); err != nil {
+		if f, err = f.within(m, lower, upper); err != nil {
 			break
 		}
 	}
@@ -56,6 +58,15 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 		return nil
 	}
 	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", linear.ErrNumerical)
+}
+
+// within restates the model within narrower bounds.
+func (f *Form) within(m *model.Model, lower, upper []float64) (*Form, error) {
+	order := make([]int, len(f.rows))
+	for position, s := range f.rows {
+		order[position] = s.row
+	}
+	return Recognize(m, order, lower, upper, [chain.Sides][]int{})
 }
 
 func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) chain.Result {
@@ -70,7 +81,7 @@ func (f *Form) search(ctx context.Context, m *model.Model, t *tracker.Tracker, t
 		t.Raise(objective.Cost(r.Bound) + m.Offset)
 		work.SetOutlook(ctx, r.Outlook)
 	}
-	rival := func() chain.Profit { return objective.Cutoff(t.State().Objective - m.Offset) }
+	rival := func() chain.Profit { return objective.Cutoff(t.Level() - m.Offset) }
 	options := chain.Options{Effort: chain.Optimize, Cutoff: rival(), Threads: threads, Memory: memory, Progress: report, Rival: rival}
 	result := chain.NewSolver(&f.Problem).Solve(ctx, &objective.Objective, options)
 	report(result)

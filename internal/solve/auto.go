@@ -14,6 +14,7 @@ import (
 	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
@@ -58,6 +59,9 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 		if j.NodeLimit == 0 && matrix.HasInteger(j.model) {
 			engines = append(j.helpersOfGeneral(), engines...)
 		}
+		if general.Name == "highs" && (j.oneOfMany && matrix.HasInteger(j.model) || slices.ContainsFunc(j.model.Variables, hasManyValues)) {
+			engines = j.afterProbe(engines)
+		}
 		return engines, general.Name, reason, err
 	}
 
@@ -80,12 +84,53 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 	if j.threads() == 1 {
 		weight = soleThreadWeight
 	}
-	return []portfolio.Engine{
+	engines = []portfolio.Engine{
 		weighted(first, weight, 0),
 		weighted(relaxation, relaxationWeight, helpersJoin),
 		weighted(j.windows(), windowsWeight, helpersJoin),
 		weighted(general, generalWeight, j.generalJoinsAfter(first)),
-	}, first.Name, reason, nil
+	}
+	switch {
+	case first.Name != "chain":
+	case len(j.model.Rows) == 1 && !j.narrow:
+		// On one long row the others have little to add, and HiGHS goes for seconds without a pause.
+		const perEntry, latest = work.Millisecond, 10 * work.Second
+		delay(engines[1:], min(perEntry*work.Units(j.model.NonZeros()), latest))
+	case slices.ContainsFunc(j.integral.Variables, hasManyValues):
+		engines = j.afterProbe(engines)
+	}
+	return engines, first.Name, reason, nil
+}
+
+// afterProbe gives bb the first turn on a small part. It mostly ends in less time than HiGHS takes
+// to set itself up, or the chain search to list the values of a wide integer.
+func (j *job) afterProbe(engines []portfolio.Engine) []portfolio.Engine {
+	const smallPart, probeWork = 1000, 10 * work.Millisecond // the first in entries
+	if j.model.NonZeros() > smallPart || j.NodeLimit > 0 || j.Backend == "highs" {
+		return engines
+	}
+	probe := j.bb(embedded)
+	search := probe.Run
+	probe.Heuristic = true
+	probe.Run = func(ctx context.Context, t *tracker.Tracker) error {
+		ctx, budget := work.Limit(ctx, probeWork)
+		defer budget.Close()
+		return search(ctx, t)
+	}
+	delay(engines, work.Microsecond)
+	return append([]portfolio.Engine{weighted(probe, generalWeight, 0)}, engines...)
+}
+
+// delay keeps engines from joining before a time.
+func delay(engines []portfolio.Engine, until work.Units) {
+	for k := range engines {
+		engines[k].Joins = max(engines[k].Joins, until)
+	}
+}
+
+func hasManyValues(v model.Variable) bool {
+	const many = 128
+	return v.Integer && v.Upper-v.Lower >= many
 }
 
 // generalJoinsAfter gives bcp longer on a large model. That is mostly copies of one small block, and HiGHS cannot pause while it presolves them.

@@ -40,7 +40,13 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 			return form.Solve(ctx, m, t, threads, memory)
 		}
 		knapsacks.obstacle = "the rows are knapsack rows, but their band is wide or short"
-		if isBand(s) || wasBand() {
+		if len(form.Problem.Capacity) == 1 {
+			knapsacks.likely = "the model is one knapsack row"
+			return knapsacks, nil
+		}
+		if form.Wide() {
+			knapsacks.obstacle = "the rows are knapsack rows, but some integers have hundreds of values"
+		} else if isBand(s) || wasBand() {
 			knapsacks.likely = "the rows are knapsack rows in a band"
 		}
 		if knapsacks.likely != "" && s.Order().Exact {

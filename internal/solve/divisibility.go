@@ -93,9 +93,9 @@ func raceDivisibility(ctx context.Context, m *model.Model, known *answer, publis
 }
 
 func seekWitness(ctx context.Context, m *model.Model) lattice.Witness {
-	const entryWork = 100 // each try reads the rows again
+	const entryWork = work.Microsecond // each try reads the rows again, so it should be enough for a sparse system
 	first := max(divisibilityGrowth*firstDivisibility, entryWork*work.Units(m.NonZeros()))
-	for budget := first; budget <= max(mostDivisibility, first*divisibilityGrowth*divisibilityGrowth); budget *= divisibilityGrowth {
+	for budget := first; budget <= max(mostDivisibility, first*divisibilityGrowth); budget *= divisibilityGrowth {
 		select {
 		case <-ctx.Done():
 			return nil

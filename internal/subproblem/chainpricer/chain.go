@@ -38,6 +38,9 @@ func New(block *subproblem.Block, memory int64) (*Pricer, error) {
 	return p, p.restate(matrix.Bounds(block.Model))
 }
 
+// Wide reports whether the search's work would grow with the range of a variable.
+func (p *Pricer) Wide() bool { return p.form != nil && p.form.Wide() }
+
 // WithFallback returns a pricer that changes to another for good once the search
 // runs out of memory. The search is poor on a few rows that give most items
 // unrelated weights, so on such a block it is given little.

@@ -76,7 +76,7 @@ func (c Choice) best(ctx context.Context, block *subproblem.Block) subproblem.Pr
 
 func (c Choice) general(ctx context.Context, block *subproblem.Block) subproblem.Pricer {
 	last := mip.New(block, c.Backend, c.Seed)
-	if chain, err := chainpricer.New(block, c.Memory); err == nil {
+	if chain, err := chainpricer.New(block, c.Memory); err == nil && !chain.Wide() {
 		return chain.WithFallback(last)
 	}
 	if general, err := chainpricer.NewGeneral(ctx, block, c.Memory); err == nil && general.Layout.Narrow() {
