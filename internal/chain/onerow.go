@@ -27,14 +27,15 @@ type oneRow struct {
 	best     Profit // of its own solution, a rival's or the cutoff
 	all      int    // items of the problem
 
-	start   rowState // the greedy solution
-	plain   rowRelaxation
-	byCount []countBound // nil at first; each better solution is within one of them
-	flips   [2][]flip    // all additions and all removals
+	start rowState // the greedy solution
+	plain rowRelaxation
+	flips []flip // all additions, and then all removals
 
 	// These hold for one pass.
 	target              Profit
-	additions, removals []flip // that are still to come, the likeliest first
+	branch              countBound // the pass seeks the solutions that this bounds
+	forced              []flip     // that all of those have
+	additions, removals []flip     // that are still to come, the likeliest first
 	made                []flip
 	states, spare       []rowState // by rising weight, and so by rising profit
 	history             []flipSet
@@ -89,18 +90,25 @@ const (
 func (r *oneRow) solve() Result {
 	const countWaits = 16
 	// Most rows end in less time than the bounds by count would take.
-	r.pass(NoCutoff, countWaits*r.wait())
+	if r.goesOn() && r.pass(r.plain, NoCutoff, countWaits*r.wait()) {
+		r.result.Bound = r.best
+	}
 	return r.solveByCount()
 }
 
 // solveByCount relies on bounds that are mostly all but reached. A target just below them rules out most flips, and comes down until it is met.
 func (r *oneRow) solveByCount() Result {
 	const firstStepPart, stepGrowth = 1024, 4 // the former divides the gap
-	if r.goesOn() {
-		r.boundByCount()
+	if !r.goesOn() {
+		return r.report()
 	}
+	fewer, more := r.boundByCount(false), r.boundByCount(true)
+	r.result.Bound = min(r.result.Bound, max(fewer.bound/fewer.fineness, more.bound/more.fineness, r.best))
 	for step := (r.result.Bound-r.best)/firstStepPart + 1; r.goesOn(); step *= stepGrowth {
-		r.pass(r.result.Bound-step, math.MaxInt64)
+		target := r.result.Bound - step
+		if r.pass(fewer, target, math.MaxInt64) && r.pass(more, target, math.MaxInt64) {
+			r.result.Bound = r.floor()
+		}
 	}
 	return r.report()
 }
@@ -118,24 +126,15 @@ func (r *oneRow) wait() int64 {
 // floor is the profit that a state must be able to beat.
 func (r *oneRow) floor() Profit { return max(r.best, r.target) }
 
-// pass searches for solutions above a target. If it gets through within so many states, that lowers the bound.
-func (r *oneRow) pass(target Profit, mostStates int64) {
+// pass searches the solutions of a relaxation for those above a target, and reports whether it got through within so many states.
+func (r *oneRow) pass(branch rowRelaxation, target Profit, mostStates int64) (through bool) {
 	// Two lists may each double, in slices that may be half empty.
 	const lists, waitDivisor = 8, 2
-	if !r.goesOn() {
-		return
-	}
-	r.target, r.states, r.made, r.history = target, append(r.states[:0], r.start), r.made[:0], r.history[:0]
-	for k := range r.byCount {
-		r.byCount[k].missed = 0
-	}
-	r.additions, r.removals = r.withoutHopeless(r.flips[0]), r.withoutHopeless(r.flips[1])
-	work.Spend(r.ctx, rowSelectWork*work.Units(len(r.items)))
+	r.begin(branch, target)
 	for states, nextPairing := int64(0), r.wait(); len(r.states) > 0 && len(r.additions)+len(r.removals) > 0; {
 		r.result.OutOfMemory = int64(lists*rowStateBytes*len(r.states)+2*flipSetBytes*len(r.history)) > r.options.Memory
 		if !r.goesOn() || states > mostStates {
-			r.report()
-			return
+			return false
 		}
 		states += int64(2 * len(r.states))
 		r.expand()
@@ -145,8 +144,39 @@ func (r *oneRow) pass(target Profit, mostStates int64) {
 			nextPairing = states + max(r.wait(), states/waitDivisor)
 		}
 	}
-	r.result.Bound = min(r.result.Bound, r.floor())
-	r.report()
+	return true
+}
+
+// begin makes the flips that a pass cannot do without, and lists those that it may use.
+func (r *oneRow) begin(branch rowRelaxation, target Profit) {
+	r.report() // the leader is in terms of the last pass
+	r.branch, r.target = countBound{rowRelaxation: branch}, target
+	r.states, r.made, r.forced, r.history = r.states[:0], r.made[:0], r.forced[:0], r.history[:0]
+	r.additions, r.removals = nil, nil
+	if branch.bound < branch.fineness*(r.floor()+1) {
+		return
+	}
+	work.Spend(r.ctx, rowSelectWork*work.Units(len(r.flips)))
+	first := r.start
+	for _, f := range r.flips {
+		switch undone := (flip{f.first, f.count, -f.weight, -f.profit}); {
+		case r.hopeless(f):
+		case branch.rulesOut(undone, r.floor()):
+			first.weight, first.profit, first.count = first.weight+f.weight, first.profit+f.profit, first.count+f.signedCount()
+			r.forced = append(r.forced, f)
+			r.branch.pass(f)
+		case f.profit > 0:
+			r.additions = append(r.additions, f)
+		default:
+			r.removals = append(r.removals, f)
+		}
+	}
+	r.offer(first, flip{})
+	r.states = append(r.states, first)
+}
+
+func (r *oneRow) hopeless(f flip) bool {
+	return r.plain.rulesOut(f, r.floor()) || r.branch.rulesOut(f, r.floor())
 }
 
 func newOneRow(ctx context.Context, p *Problem, profits []Profit, options Options) *oneRow {
@@ -180,7 +210,7 @@ func newOneRow(ctx context.Context, p *Problem, profits []Profit, options Option
 	if r.greedy < len(r.items) {
 		r.plain = newRowRelaxation(start.profit, r.capacity-start.weight, r.items[r.greedy], 0, 1)
 		r.start, r.result.Bound = start, r.plain.bound
-		r.flips = [2][]flip{r.flipsFrom(r.greedy, 1), r.flipsFrom(r.greedy-1, -1)}
+		r.flips = slices.Concat(r.flipsFrom(r.greedy, 1), r.flipsFrom(r.greedy-1, -1))
 	}
 	return r
 }
@@ -211,15 +241,16 @@ func (r *oneRow) expand() {
 		side = &r.removals
 	}
 	f := (*side)[0]
-	*side = r.withoutHopeless((*side)[1:])
+	*side = (*side)[1:]
+	for len(*side) > 0 && r.hopeless((*side)[0]) {
+		*side = (*side)[1:]
+	}
 	if len(r.made) > 0 && len(r.made)%flipsPerSet == 0 {
 		r.turnPage()
 	}
 	bit := uint64(1) << (len(r.made) % flipsPerSet)
 	r.made = append(r.made, f)
-	for k := range r.byCount {
-		r.byCount[k].pass(f)
-	}
+	r.branch.pass(f)
 	count := f.signedCount()
 
 	old, merged := r.states, buffer.Resize(r.spare, 2*len(r.states))[:0]
@@ -242,24 +273,13 @@ func (r *oneRow) expand() {
 			merged = merged[:len(merged)-1]
 		}
 		r.offer(s, flip{})
-		if r.promises(s) && (r.byCount == nil || r.byCount[0].admits(&s, &r.start, r.floor()) || r.byCount[1].admits(&s, &r.start, r.floor())) {
+		if r.promises(s) && (r.branch.toll == 0 || r.branch.admits(&s, &r.start, r.floor())) {
 			merged = append(merged, s)
 		}
 	}
 	r.states, r.spare = merged, old
 	r.result.States += int64(2 * len(old))
 	work.Spend(r.ctx, rowStateWork*work.Units(2*len(old)))
-}
-
-// withoutHopeless drops the first flips for as long as no better solution has them.
-func (r *oneRow) withoutHopeless(flips []flip) []flip {
-	hopeless := func(f flip) bool {
-		return r.plain.rulesOut(f, r.floor()) || r.byCount != nil && r.byCount[0].rulesOut(f, r.floor()) && r.byCount[1].rulesOut(f, r.floor())
-	}
-	for len(flips) > 0 && hopeless(flips[0]) {
-		flips = flips[1:]
-	}
-	return flips
 }
 
 // promises reports whether a state would beat the best, if it could fill or free its room at the best rate that is left.
@@ -333,6 +353,9 @@ func (r *oneRow) leaderSolution() Solution {
 		}
 	}
 	apply(r.leader.last)
+	for _, f := range r.forced {
+		apply(f)
+	}
 	for set := r.leader.flips; ; set = r.history[set.previous] {
 		for left := set.bits; left != 0; left &= left - 1 {
 			apply(r.made[int(set.page)*flipsPerSet+bits.TrailingZeros64(left)])

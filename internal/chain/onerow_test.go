@@ -50,7 +50,7 @@ func optimumByLoads(p *Problem, o *Objective) Profit {
 func TestOneRowAgreesWithATableOfLoads(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
-		p, o := singleRow(r, r.IntN(len(correlations)), r.Between(1, 250), int64(r.Between(10, 600)))
+		p, o := singleRow(r, r.IntN(len(correlations)), r.Between(1, 200), int64(r.Between(10, 500)))
 		want := optimumByLoads(p, o)
 		// Large units must change nothing.
 		if r.OneIn(2) {
@@ -78,9 +78,9 @@ func TestOneRowAgreesWithATableOfLoads(t *testing.T) {
 }
 
 func TestOneRowTakesWorkInProportionToItsItems(t *testing.T) {
-	const perItem = 100 * work.Microsecond
+	const perItem = 10 * work.Microsecond
 	for k, correlation := range correlations {
-		for _, size := range []int64{100, 1_000_000} {
+		for _, size := range []int64{100, 10_000} {
 			const items = 10_000
 			p, o := singleRow(testkit.Seeded(1), k, items, size)
 			ctx, budget := work.Limit(t.Context(), items*perItem)

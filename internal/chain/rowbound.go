@@ -66,32 +66,32 @@ func (x *countBound) admits(s, greedy *rowState, best Profit) bool {
 	return gap > 0 && gap+gain+gainError*(size+gap) > x.missed
 }
 
-// boundByCount makes two relaxations, for the solutions with no more items than the greedy one and for the others.
+// boundByCount returns the best relaxation for the solutions with more items than the greedy one, or for the others.
 // Where profits follow weights, the LP owes most of its bound to a fraction of an item (Martello and Toth, 1997).
-func (r *oneRow) boundByCount() {
+func (r *oneRow) boundByCount(more bool) rowRelaxation {
 	// Beyond this fineness and this toll, sums could overflow.
 	const finest = 1 << 12
 	richest := slices.MaxFunc(r.items, func(a, b goods) int { return cmp.Compare(a.profit, b.profit) }).profit
 	fineness := min(max(MaxMagnitude/Profit(len(r.items))/richest, 1), finest)
 	mostToll := MaxMagnitude / len(r.items)
-
-	space, bound := make([]goods, len(r.items)), r.best
-	for more, sign := range []Profit{1, -1} {
-		// The bound is convex in the toll, and least where the LP comes to so many items.
-		count, best := r.greedy+more, rowRelaxation{bound: math.MaxInt64}
-		sort.Search(mostToll+1, func(toll int) bool {
-			if best.fineness > 0 && best.bound/fineness <= r.best {
-				return true
-			}
-			x, whole := r.relax(space, sign*Profit(toll), fineness, count)
-			if x.bound < best.bound {
-				best = x
-			}
-			return whole < count == (sign > 0)
-		})
-		r.byCount, bound = append(r.byCount, countBound{rowRelaxation: best}), max(bound, best.bound/fineness)
+	count, sign := r.greedy, Profit(1)
+	if more {
+		count, sign = r.greedy+1, -1
 	}
-	r.result.Bound = min(r.result.Bound, bound)
+
+	// The bound is convex in the toll, and least where the LP comes to so many items.
+	space, best := make([]goods, len(r.items)), rowRelaxation{bound: math.MaxInt64}
+	sort.Search(mostToll+1, func(toll int) bool {
+		if best.fineness > 0 && best.bound/fineness <= r.best {
+			return true
+		}
+		x, whole := r.relax(space, sign*Profit(toll), fineness, count)
+		if x.bound < best.bound {
+			best = x
+		}
+		return whole >= count == more
+	})
+	return best
 }
 
 // relax returns the relaxation with a toll, and the number of its whole items. It finds the critical item
