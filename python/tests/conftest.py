@@ -5,6 +5,8 @@ import random
 
 import pytest
 
+import newel._program
+
 
 def bookings(count, longest=30, seed=1):
     r = random.Random(seed)
@@ -45,3 +47,15 @@ def market_split():
     """Rows that no solver settles in minutes, though any choice is a solution once slack is paid for."""
     r = random.Random(1)
     return [[r.randrange(100) for _ in range(60)] for _ in range(7)]
+
+
+@pytest.fixture
+def unproven(monkeypatch):
+    """Has a solve end as the command does when it cannot confirm its verdict."""
+    run = newel._program.run
+
+    def without_proof(arguments, show):
+        output, log = run(arguments, show)
+        return output | {"status": "unproven", "reason": "nothing confirms the bound of x0", "bound": None, "gap": None}, log
+
+    monkeypatch.setattr(newel._program, "run", without_proof)

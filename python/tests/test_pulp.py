@@ -2,6 +2,7 @@ import math
 import os
 import signal
 import sys
+import tempfile
 
 import pulp
 import pytest
@@ -159,3 +160,42 @@ def test_ctrl_c_keeps_the_best_solution(market_split, monkeypatch):
 def test_an_unknown_option_is_an_error(hotel):
     with pytest.raises(pulp.PulpSolverError, match="unknown flag: --speed"):
         booking_problem(hotel)[0].solve(NEWEL(speed=11))
+
+
+def test_an_absolute_gap_ends_the_solve(market_split):
+    solver = NEWEL(msg=False, gapAbs=500, timeLimit=60).copy()
+    hard_problem(market_split).solve(solver)
+    assert solver.result.status == "gap_limit"
+    assert 0 < solver.result.objective - solver.result.bound <= 500
+
+
+def small_problem():
+    problem = pulp.LpProblem("small")
+    x = variable(problem, "x", 1, 3)
+    problem += x
+    return problem, x
+
+
+def test_the_usual_parameters(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    problem, x = small_problem()
+    solver = NEWEL(msg=False, gapAbs=0.5, presolve=False, keepFiles=True, options=["--method=bb"])
+    assert (solve(problem, solver), x.varValue, solver.result.method) == ("Optimal", 1, "bb")
+    assert (solver.result.folder / "best.sol").read_text() == "=obj= 1\nx0 1\n"
+
+
+def test_unproven_is_no_verdict(unproven):
+    problem, x = small_problem()
+    solver = NEWEL(msg=False)
+    with pytest.warns(UserWarning, match="without a proof: nothing confirms the bound of x$"):
+        assert solve(problem, solver) == ("NumericalError" if FOUR else "Not Solved")
+    assert FOUR or problem.sol_status == pulp.LpSolutionIntegerFeasible
+    assert (x.varValue, solver.result.status, solver.result.reason) == (1, "unproven", "nothing confirms the bound of x")
+
+
+def test_a_tiny_coefficient_counts():
+    problem = pulp.LpProblem("disk", pulp.LpMaximize)
+    size = variable(problem, "size", 0, 2e13)
+    problem += size
+    problem += 1e-12 * size <= 5
+    assert (solve(problem, NEWEL(msg=False)), size.varValue) == ("Optimal", pytest.approx(5e12))

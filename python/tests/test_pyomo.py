@@ -1,6 +1,10 @@
+import tempfile
+
 import pyomo.environ as pyo
 import pytest
+from pyomo.dae import ContinuousSet, DerivativeVar, Integral
 from pyomo.gdp import Disjunction
+from pyomo.network import Arc, Port
 
 import newel.pyomo
 
@@ -91,3 +95,117 @@ def test_nothing_is_dropped():
     m.least = pyo.Objective(expr=m.x)
     pyo.SolverFactory("newel").solve(m)
     assert m.x.value == 4
+
+
+def optimum(m, **keywords):
+    results = pyo.SolverFactory("newel").solve(m, **keywords)
+    pyo.assert_optimal_termination(results)
+    return pyo.value(m.cost)
+
+
+def assert_refused(m):
+    with pytest.raises(newel.Error, match="transform the model first"):
+        pyo.SolverFactory("newel").solve(m)
+
+
+def logical_model():
+    m = pyo.ConcreteModel()
+    m.x, m.low = pyo.Var(bounds=(0, 9)), pyo.BooleanVar()
+    m.either = Disjunction(expr=[[m.x <= 1], [m.x == 5]])
+    m.link = pyo.LogicalConstraint(expr=m.low.equivalent_to(m.either.disjuncts[0].indicator_var))
+    m.cost = pyo.Objective(expr=-m.x)
+    return m
+
+
+@pytest.mark.parametrize("transformation", ["gdp.bigm", "gdp.hull"])
+def test_logic_once_it_is_transformed(transformation):
+    m = logical_model()
+    assert_refused(m)
+    pyo.TransformationFactory(transformation).apply_to(m)
+    assert optimum(m) == -5
+    m.later = pyo.LogicalConstraint(expr=m.low.equivalent_to(True))
+    assert_refused(m)
+
+
+@pytest.mark.parametrize("algorithm", ["loa", "gloa", "ric", "enumerate"])
+def test_under_gdpopt(algorithm):
+    m = logical_model()
+    results = pyo.SolverFactory(f"gdpopt.{algorithm}").solve(m, mip_solver="newel", nlp_solver="newel", minlp_solver="newel", time_limit=60)
+    assert (results.solver.termination_condition, pyo.value(m.cost)) == (pyo.TerminationCondition.optimal, -5)
+
+
+def test_a_network_once_its_arcs_are_expanded():
+    m = pyo.ConcreteModel()
+    m.supply, m.use = pyo.Var(bounds=(0, 5)), pyo.Var(bounds=(0, 9))
+    m.outlet, m.inlet = Port(initialize={"flow": m.supply}), Port(initialize={"flow": m.use})
+    m.pipe = Arc(source=m.outlet, destination=m.inlet)
+    m.cost = pyo.Objective(expr=-m.use)
+    assert_refused(m)
+    pyo.TransformationFactory("network.expand_arcs").apply_to(m)
+    assert optimum(m) == -5
+
+
+def test_a_differential_equation_once_it_is_discretized():
+    m = pyo.ConcreteModel()
+    m.t = ContinuousSet(bounds=(0, 2))
+    m.level = pyo.Var(m.t)
+    m.inflow = DerivativeVar(m.level, bounds=(0, 2.5))
+    m.level[0].fix(0)
+    m.area = Integral(m.t, wrt=m.t, rule=lambda m, t: m.level[t])
+    m.cost = pyo.Objective(expr=-m.area)
+    assert_refused(m)
+    pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=4)
+    assert optimum(m) == pytest.approx(-5)
+
+
+def test_a_block_is_solved_alone():
+    m = pyo.ConcreteModel()
+    m.outside = pyo.Var(bounds=(0, 2))
+    m.impossible = pyo.Constraint(expr=m.outside >= 3)
+    m.single, m.indexed = pyo.Block(), pyo.Block([1, 2])
+    for block in (m.single, m.indexed[1]):
+        block.x = pyo.Var(bounds=(0, 3))
+        block.most = pyo.Constraint(expr=block.x <= m.outside)
+        block.cost = pyo.Objective(expr=-block.x)
+        block.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        assert (optimum(block), m.outside.value, block.dual[block.most]) == (-2, 2, -1)
+    assert optimum(m.clone().single) == -2
+    for other in (m.indexed, pyo.AbstractModel()):
+        with pytest.raises(newel.Error, match="or a single block"):
+            optimum(other)
+
+
+def small_model():
+    m = pyo.ConcreteModel()
+    m.amount = pyo.Var(bounds=(0, 3))
+    m.cost = pyo.Objective(expr=-m.amount)
+    return m
+
+
+def test_the_usual_keywords(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    m, solver = small_model(), pyo.SolverFactory("newel", solver_io="lp")
+    assert optimum(m, keepfiles=False, report_timing=False, symbolic_solver_labels=True, suffixes=["dual"]) == -3
+    assert not list(tmp_path.iterdir())
+    solver.set_options("absolute_gap=0.5 method=highs")
+    solver.solve(m, keepfiles=True, options_string="method=bb")
+    assert solver.result.method == "bb"
+    assert (solver.result.folder / "model.mps").is_file()
+    with pytest.raises(TypeError, match="'speed'"):
+        solver.solve(m, speed=11)
+
+
+def test_unproven_is_no_verdict(unproven):
+    m = small_model()
+    with pytest.warns(UserWarning, match="without a proof"):
+        results = pyo.SolverFactory("newel").solve(m)
+    assert (results.solver.termination_condition, m.amount.value) == (pyo.TerminationCondition.other, 3)
+    assert results.solver.termination_message.endswith("nothing confirms the bound of amount")
+
+
+def test_a_tiny_coefficient_counts():
+    m = pyo.ConcreteModel()
+    m.bytes = pyo.Var(bounds=(0, 2e10))
+    m.gigabytes = pyo.Constraint(expr=m.bytes / 1e9 <= 5)
+    m.cost = pyo.Objective(expr=m.bytes, sense=pyo.maximize)
+    assert optimum(m) == pytest.approx(5e9)

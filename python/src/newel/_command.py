@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from typing import Any, Literal
 
 import highsbox
 
-Status = Literal["optimal", "infeasible", "unbounded", "gap_limit", "time_limit", "node_limit", "memory_limit", "interrupted"]
+Status = Literal["optimal", "infeasible", "unbounded", "gap_limit", "time_limit", "node_limit", "memory_limit", "interrupted", "unproven"]
 
 Option = str | float | bool | None
 """The value of one of the command's flags. None leaves the flag out."""
@@ -39,6 +40,10 @@ class Result:
     conflict: list[str]
     """With explain=True, the constraints and bounds that make the model infeasible, by name."""
     log: str = dataclasses.field(repr=False)
+    reason: str | None = None
+    """Why the status is unproven."""
+    folder: Path | None = None
+    """Where the files of the solve are, if they were to be kept."""
 
 
 def executable() -> Path:
@@ -53,11 +58,20 @@ def environment() -> dict[str, str]:
 
 def flags(options: Mapping[str, Option]) -> list[str]:
     """Turns time_limit=5 into --time-limit=5."""
-    return [
-        f"--{name.replace('_', '-')}={str(value).lower() if isinstance(value, bool) else value}"
-        for name, value in options.items()
-        if value is not None
-    ]
+    return [f"--{name.replace('_', '-')}={spelled(name, value)}" for name, value in options.items() if value is not None]
+
+
+def spelled(name: str, value: Option) -> str:
+    if not isinstance(value, bool):
+        return str(value)
+    no, yes = ("off", "on") if name == "presolve" else ("false", "true")
+    return yes if value else no
+
+
+def parse_flags(text: str) -> dict[str, Option]:
+    """Turns "time_limit=5 --method=bcp --explain" into options."""
+    parts = (word.removeprefix("--").partition("=") for word in shlex.split(text))
+    return {name.replace("-", "_"): value if equals else True for name, equals, value in parts}
 
 
 def run(arguments: Iterable[str], show: Callable[[str], object]) -> tuple[dict[str, Any], str]:

@@ -7,6 +7,7 @@ import dataclasses
 import math
 import re
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -58,24 +59,36 @@ class Program:
     """The type of each SOS constraint, and the weights of its columns."""
     blocks: list[list[int]] | None = None
 
-    def solve(self, options: Mapping[str, Option], show: Callable[[str], object]) -> Answer:
-        with tempfile.TemporaryDirectory(prefix="newel-") as folder:
-            files = {"model.mps": self.mps()}
-            arguments = ["solve", f"{folder}/model.mps", *flags(options), f"--solution={folder}/best.sol"]
-            if any(column.start is not None for column in self.columns):
-                files["start.mst"] = self.start()
-                arguments.append(f"--start={folder}/start.mst")
-            if self.blocks is not None:
-                files["blocks.dec"] = self.dec(self.blocks)
-                arguments.append(f"--dec={folder}/blocks.dec")
-            for name, lines in files.items():
-                with Path(folder, name).open("w", encoding="ascii") as file:
-                    file.writelines(line + "\n" for line in lines)
-            try:
-                output, log = run(arguments, lambda line: None if "best.sol was not written" in line else show(line))
-            except Error as error:
-                raise Error(self.in_own_names(str(error).replace(f"{folder}/", ""))) from None
-            return self.answer(output, log, Path(folder, "best.sol"))
+    def solve(self, options: Mapping[str, Option], show: Callable[[str], object], keep_files: bool = False) -> Answer:
+        if not keep_files:
+            with tempfile.TemporaryDirectory(prefix="newel-") as folder:
+                return self.solve_in(folder, options, show)
+        folder = tempfile.mkdtemp(prefix="newel-")
+        show(f"the files are kept in {folder}\n")
+        answer = self.solve_in(folder, options, show)
+        answer.result = dataclasses.replace(answer.result, folder=Path(folder))
+        return answer
+
+    def solve_in(self, folder: str, options: Mapping[str, Option], show: Callable[[str], object]) -> Answer:
+        files = {"model.mps": self.mps()}
+        arguments = ["solve", f"{folder}/model.mps", *flags(options), f"--solution={folder}/best.sol"]
+        if any(column.start is not None for column in self.columns):
+            files["start.mst"] = self.start()
+            arguments.append(f"--start={folder}/start.mst")
+        if self.blocks is not None:
+            files["blocks.dec"] = self.dec(self.blocks)
+            arguments.append(f"--dec={folder}/blocks.dec")
+        for name, lines in files.items():
+            with Path(folder, name).open("w", encoding="ascii") as file:
+                file.writelines(line + "\n" for line in lines)
+        try:
+            output, log = run(arguments, lambda line: None if "best.sol was not written" in line else show(line))
+        except Error as error:
+            raise Error(self.in_own_names(str(error).replace(f"{folder}/", ""))) from None
+        answer = self.answer(output, log, Path(folder, "best.sol"))
+        if answer.result.status == "unproven":
+            warnings.warn(f"the solve has ended without a proof: {answer.result.reason or 'no reason is given'}", stacklevel=2)
+        return answer
 
     def mps(self) -> Iterator[str]:
         # A row is an equation, or has one side and perhaps a range.
@@ -145,7 +158,8 @@ class Program:
         members = output.get("conflict", {}).get("members", [])
         conflict = [self.in_own_names(member["name" if member["kind"] == "row" else "text"]) for member in members]
         facts = {name: output[name] for name in ("status", "objective", "bound", "gap", "seconds", "method")}
-        answer = Answer(Result(**facts, nodes=output["stats"]["nodes"], conflict=conflict, log=log), None, None, None)
+        reason = self.in_own_names(output["reason"]) if output.get("reason") else None
+        answer = Answer(Result(**facts, nodes=output["stats"]["nodes"], conflict=conflict, log=log, reason=reason), None, None, None)
         if output["objective"] is not None:
             answer.values = [0.0] * len(self.columns)
             for line in solution.read_text("ascii").splitlines()[1:]:

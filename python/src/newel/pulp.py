@@ -9,7 +9,7 @@ from typing import Any
 
 import pulp
 
-from newel._command import Error, Option, Result, executable
+from newel._command import Error, Option, Result, executable, parse_flags
 from newel._program import Answer, Column, Program, Row
 
 __all__ = ["NEWEL"]
@@ -24,6 +24,7 @@ _STATUSES = {
     "node_limit": "NodeLimit",
     "memory_limit": "MemoryLimit",
     "interrupted": "Interrupted",
+    "unproven": "NumericalError",
 }
 
 # PuLP is typed differently in each major release.
@@ -33,7 +34,7 @@ _pulp: Any = pulp
 class NEWEL(pulp.LpSolver):
     """Solves a problem, and gives its variables and constraints their values.
 
-    The parameters up to logPath are PuLP's usual ones. `blocks` lists the constraints of each block, or their names.
+    The parameters up to options are PuLP's usual ones. `blocks` lists the constraints of each block, or their names.
     Any further keyword is a flag of `newel solve`, such as method="bcp", duals=True or explain=True.
     """
 
@@ -46,17 +47,29 @@ class NEWEL(pulp.LpSolver):
         timeLimit: float | None = None,
         *,
         gapRel: float | None = None,
+        gapAbs: float | None = None,
         threads: int | None = None,
         maxNodes: int | None = None,
         warmStart: bool = False,
         logPath: str | None = None,
+        keepFiles: bool = False,
+        options: Iterable[str] | None = None,
         blocks: Iterable[Iterable[pulp.LpConstraint | str]] | None = None,
         **flags: Option,
     ) -> None:
         super().__init__(
-            mip=mip, msg=msg, timeLimit=timeLimit, gapRel=gapRel, threads=threads, maxNodes=maxNodes, warmStart=warmStart, logPath=logPath
+            mip=mip,
+            msg=msg,
+            timeLimit=timeLimit,
+            gapRel=gapRel,
+            gapAbs=gapAbs,
+            threads=threads,
+            maxNodes=maxNodes,
+            warmStart=warmStart,
+            logPath=logPath,
         )
-        self.flags = flags
+        self.keepFiles = keepFiles
+        self.flags = parse_flags(" ".join(options or ())) | flags
         self.blocks = None if blocks is None else [list(block) for block in blocks]
         self.result: Result | None = None
         """The outcome of the last solve, with its bound and its log."""
@@ -65,7 +78,7 @@ class NEWEL(pulp.LpSolver):
         return executable().is_file()
 
     def copy(self) -> "NEWEL":
-        twin = NEWEL(self.mip, self.msg, self.timeLimit, blocks=self.blocks)
+        twin = NEWEL(self.mip, self.msg, self.timeLimit, keepFiles=self.keepFiles, blocks=self.blocks)
         twin.optionsDict, twin.flags = dict(self.optionsDict), dict(self.flags)
         return twin
 
@@ -77,6 +90,7 @@ class NEWEL(pulp.LpSolver):
         options = {
             "time_limit": self.timeLimit,
             "gap": settings.get("gapRel"),
+            "absolute_gap": settings.get("gapAbs"),
             "threads": settings.get("threads"),
             "node_limit": settings.get("maxNodes"),
         }
@@ -86,7 +100,7 @@ class NEWEL(pulp.LpSolver):
                 logs.append(stack.enter_context(Path(settings["logPath"]).open("w", encoding="utf-8")))
             try:
                 program = self._program(lp, variables, constraints)
-                answer = program.solve(options | self.flags, lambda line: [print(line, end="", file=log, flush=True) for log in logs])
+                answer = program.solve(options | self.flags, lambda line: [print(line, end="", file=log, flush=True) for log in logs], self.keepFiles)
             except Error as error:
                 raise pulp.PulpSolverError(str(error)) from error
         self.result = answer.result
@@ -172,7 +186,7 @@ def _set(owner: object, name: str, value: float | None) -> None:
 
 
 def _assign_status(lp: Any, answer: Answer) -> int:
-    """PuLP 3 has no status for a limit. Only a proof is called Optimal, and sol_status tells whether there is a solution."""
+    """PuLP 3 has no status for a limit or a missing proof. Only a proof is called Optimal, and sol_status tells whether there is a solution."""
     proofs = {"optimal": _pulp.LpStatusOptimal, "infeasible": _pulp.LpStatusInfeasible, "unbounded": _pulp.LpStatusUnbounded}
     status: int = proofs.get(answer.result.status, _pulp.LpStatusNotSolved)
     unproven = answer.result.status not in proofs and answer.values is not None

@@ -9,11 +9,15 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import Bunch, ComponentMap
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.dae import DerivativeVar, Integral
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 from pyomo.repn import generate_standard_repn
 
-from newel._command import Error, Option, Result, executable
+from newel._command import Error, Option, Result, executable, parse_flags
 from newel._program import Answer, Column, Program, Row
 
 __all__ = ["Newel"]
@@ -27,23 +31,23 @@ _ENDINGS = {
     "node_limit": (SolverStatus.aborted, TerminationCondition.maxEvaluations),
     "memory_limit": (SolverStatus.aborted, TerminationCondition.resourceInterrupt),
     "interrupted": (SolverStatus.aborted, TerminationCondition.userInterrupt),
+    "unproven": (SolverStatus.warning, TerminationCondition.other),
 }
 
-# Any other active component would state something that Newel does not see.
-_UNDERSTOOD = {
-    pyo.Block,
-    pyo.BuildAction,
-    pyo.BuildCheck,
-    pyo.Constraint,
-    pyo.Expression,
-    pyo.Objective,
-    pyo.Param,
-    pyo.RangeSet,
-    pyo.Set,
-    pyo.SetOf,
-    pyo.SOSConstraint,
-    pyo.Suffix,
-    pyo.Var,
+# Of the components that can be switched off, any other would state something that Newel does not see.
+_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.Suffix}
+# These state something though they cannot be switched off. A discretization turns them into variables and expressions.
+_CONTINUOUS = {DerivativeVar, Integral}
+
+# Keywords of Pyomo's other solvers that change only how a file is written or a process is run.
+_WITHOUT_EFFECT = {
+    "file_determinism",
+    "io_options",
+    "output_fixed_variable_bounds",
+    "report_timing",
+    "skip_trivial_constraints",
+    "symbolic_solver_labels",
+    "use_signal_handling",
 }
 
 
@@ -52,7 +56,8 @@ class Newel:
 
     name = "newel"
 
-    def __init__(self, options: Mapping[str, Option] | None = None) -> None:
+    def __init__(self, options: Mapping[str, Option] | None = None, *, solver_io: str | None = None) -> None:
+        """There is one way to the command, whatever solver_io says."""
         self.options = Bunch(**(options or {}))
         self.result: Result | None = None
         """The outcome of the last solve, with its method, its conflict and its log."""
@@ -74,6 +79,10 @@ class Newel:
     def warm_start_capable(self) -> bool:
         return True
 
+    def set_options(self, options: str | Mapping[str, Option]) -> None:
+        """Adds to the options, also from a text such as "method=bcp gap=0.01"."""
+        self.options.update(parse_flags(options) if isinstance(options, str) else options)
+
     def solve(
         self,
         model: Any,
@@ -84,29 +93,36 @@ class Newel:
         warmstart: bool = False,
         load_solutions: bool = True,
         options: Mapping[str, Option] | None = None,
+        options_string: str = "",
+        suffixes: Iterable[str] = (),
+        keepfiles: bool = False,
         blocks: Iterable[Any] | None = None,
-        symbolic_solver_labels: bool = False,
+        **others: object,
     ) -> SolverResults:
-        """Fills the import suffixes `dual` and `rc` too, if the model has them.
+        """Solves a model or one of its blocks. Fills the import suffixes `dual` and `rc` too, if the model has them.
 
         Each member of `blocks` is a constraint, an indexed constraint, a Pyomo block, or a list of those.
         Messages always have the model's own names, whatever symbolic_solver_labels says.
         """
+        for keyword in others.keys() - _WITHOUT_EFFECT:
+            raise TypeError(f"solve() got an unexpected keyword argument {keyword!r}; a flag of Newel's goes into options")
         translation = _Translation(model, warmstart)
         if blocks is not None:
             translation.program.blocks = [translation.rows_of(block) for block in blocks]
-        suffixes = {suffix.local_name for suffix in model.component_objects(pyo.Suffix, active=True, descend_into=False) if suffix.import_enabled()}
-        flags: dict[str, Option] = {"duals": True} if suffixes & {"dual", "rc"} else {}
-        flags |= {**self.options, **(options or {})}
+        imports = {suffix.local_name for suffix in model.component_objects(pyo.Suffix, active=True, descend_into=False) if suffix.import_enabled()}
+        flags: dict[str, Option] = {"duals": True} if (imports | set(suffixes)) & {"dual", "rc"} else {}
+        flags |= {**self.options, **(options or {}), **parse_flags(options_string)}
         if timelimit is not None:
             flags["time_limit"] = timelimit
         with contextlib.ExitStack() as stack:
             logs = [sys.stdout] if tee else []
             if logfile:
                 logs.append(stack.enter_context(Path(logfile).open("w", encoding="utf-8")))
-            answer = translation.program.solve(flags, lambda line: [print(line, end="", file=log, flush=True) for log in logs])
+            answer = translation.program.solve(flags, lambda line: [print(line, end="", file=log, flush=True) for log in logs], keepfiles)
         self.result = answer.result
         results = translation.results(answer)
+        if not hasattr(model, "solutions"):
+            model.solutions = ModelSolutions(model)  # a block gets one when it is first solved, as with Pyomo's own solvers
         if load_solutions and answer.values is not None:
             model.solutions.load_from(results)
             results.solution.clear()
@@ -120,12 +136,7 @@ class _Translation:
     """A model as a program, and the way back."""
 
     def __init__(self, model: Any, warmstart: bool) -> None:
-        if not hasattr(model, "component_data_objects") or not model.is_constructed():
-            raise Error("Newel takes a ConcreteModel, or an instance of an AbstractModel")
-        for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
-            for component in model.component_data_objects(kind, active=True):
-                if hasattr(component, "active"):
-                    raise Error(f"{component.name} is a {kind.__name__}, which Newel cannot solve: transform the model first")
+        _check_components(model)
         self.model, self.warmstart, self.program = model, warmstart, Program()
         self.columns, self.rows = ComponentMap(), ComponentMap()
         self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
@@ -176,7 +187,8 @@ class _Translation:
         solver, problem = results.solver, results.problem
         solver.name, solver.wallclock_time = "newel", result.seconds
         solver.status, solver.termination_condition = _ENDINGS[result.status]
-        solver.termination_message = f"{result.status}, by {result.method}"
+        solver.termination_message = f"{result.status}, by {result.method}" + (f": {result.reason}" if result.reason else "")
+        solver.message = solver.termination_message
         problem.name, problem.sense = self.model.name, pyo.maximize if self.program.maximize else pyo.minimize
         problem.number_of_variables, problem.number_of_constraints = len(self.columns), len(self.rows)
         lower, upper = (result.objective, result.bound) if self.program.maximize else (result.bound, result.objective)
@@ -202,6 +214,15 @@ class _Translation:
             solution.objective["objective"] = {"Value": answer.result.objective}
         results.solution.insert(solution)
         results._smap = symbols  # where model.solutions.load_from looks for them
+
+
+def _check_components(model: Any) -> None:
+    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+        raise Error("Newel takes a ConcreteModel, an instance of an AbstractModel, or a single block of either")
+    for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
+        if kind in _CONTINUOUS or issubclass(kind, ActiveComponent):
+            for component in model.component_data_objects(kind, active=True):
+                raise Error(f"{component.name} is a {kind.__name__}, which Newel cannot solve: transform the model first")
 
 
 def _constraints_in(member: Any) -> Iterator[Any]:
