@@ -1,6 +1,6 @@
 # GNU make. See docs/architecture.md.
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
-RELEASES := f4e4b65 fc98936 82de897
+RELEASES := f4e4b65 fc98936 82de897 5f1ff10
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 GO_BUILD := CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.release=$(VERSION)"
 FUZZ_TIME ?= 1m
@@ -14,10 +14,10 @@ LINT := bin/tools/$(LINT_VERSION)/golangci-lint
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := bin/tools/$(APIDIFF_VERSION)/apidiff
 PYTHON_TOOLS := bin/tools/python-lint/bin
-PULP_3 := bin/tools/pulp-3/bin
+COMPAT_PYTHON := bin/tools/python-compat/bin
 BUILD_WHEEL := NEWEL_WHEEL_VERSION=$(VERSION) python3 -m pip wheel --quiet --disable-pip-version-check --no-deps ./python --wheel-dir
 
-.PHONY: build highs run test race lint lint-python test-python compat fuzz data dist
+.PHONY: build highs run test race lint lint-python wheel test-python compat fuzz data dist
 
 build:
 	$(GO_BUILD) -o bin/newel ./cmd/newel
@@ -55,20 +55,23 @@ lint-python: $(PYTHON_TOOLS)/mypy
 	$(PYTHON_TOOLS)/ruff format --no-cache --check
 	$(PYTHON_TOOLS)/mypy --cache-dir bin/tools/mypy
 
-test-python:
+wheel:
 	rm -rf bin/wheel
 	$(BUILD_WHEEL) bin/wheel
+
+test-python: wheel
 	tools/test-wheel.sh $(CURDIR)/bin/wheel/*.whl
 
 $(APIDIFF):
 	GOBIN=$(abspath $(dir $@)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
-$(PULP_3)/pulptest:
-	python3 -m venv $(dir $(PULP_3))
-	$(PULP_3)/pip install --quiet --disable-pip-version-check pulp==3.3.2
+$(COMPAT_PYTHON)/pytest:
+	python3 -m venv $(dir $(COMPAT_PYTHON))
+	$(COMPAT_PYTHON)/pip install --quiet --disable-pip-version-check highsbox==1.15.1 pulp==3.3.2 pyomo==6.11.0 pytest==9.2.0
 
-compat: highs $(APIDIFF) $(PULP_3)/pulptest
-	PULP_3_PYTHON=$(abspath $(PULP_3))/python tools/compat.sh $(abspath $(APIDIFF)) $(RELEASES)
+compat: highs wheel $(APIDIFF) $(COMPAT_PYTHON)/pytest
+	$(COMPAT_PYTHON)/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps bin/wheel/*.whl
+	COMPAT_PYTHON=$(abspath $(COMPAT_PYTHON))/python tools/compat.sh $(abspath $(APIDIFF)) $(RELEASES)
 
 fuzz:
 	for target in $$(go test ./internal/formats -list '^Fuzz' | grep '^Fuzz'); do \
