@@ -74,6 +74,7 @@ func TestNoUnitIsGuessedInSilence(t *testing.T) {
 		"millis": {"1772355600000", "1772355720000", "1772355780000"},
 		"digits": {"20260330", "20260401", "20260402"},
 		"serial": {"46082", "46084", "46085"},
+		"clock":  {"0901", "0903", "0904"},
 		"plain":  {"1", "3", "4"},
 	}
 	for _, c := range [][3]string{
@@ -92,7 +93,8 @@ func TestNoUnitIsGuessedInSilence(t *testing.T) {
 		{"days", "Half days", asks},
 		{"days", "Days or hours", asks},
 		{"days", "Duration (15 min)", asks},
-		{"days", "Nights min", asks},
+		{"days", "Nights min", right + "|read as days"},
+		{"days", "night_min", asks},
 		{"weeks", "Dauer in Wochen", quietly},
 		{"weeks", "DurationWeeks", right + "|read as weeks"},
 		{"months", "Term (months)", quietly},
@@ -108,6 +110,8 @@ func TestNoUnitIsGuessedInSilence(t *testing.T) {
 		{"digits", "duration", right + "|dates without separators"},
 		{"serial", "Nights", right},
 		{"serial", "Hours", "look like dates"},
+		{"clock", "Minutes", "look like dates or hours"},
+		{"plain", "Slots", right + "|in the same unit"},
 		{"plain", "duration", quietly},
 		{"plain", "Duration (hours)", right + "|taken to count hours"},
 	} {
@@ -207,7 +211,7 @@ func TestRowsThatAreNoJobs(t *testing.T) {
 		"Total;;;3;370\n\nSource: our system":  skipped + `5 ("Total"), line 7`,
 		"name;start;end;weight;profit":         skipped + "5",
 		"Subtotal;;;3;370\nd;8;9;1;5\n;;;1;5":  "jobs.csv:7: the job has no start",
-		"Total;8;9;1;5":                        "objective 225.|!skipped",
+		"Total;8;9;1;5":                        "objective 225.|:5: a row that is called a total counts as a job",
 		"Total Energies;;9;1;5":                "jobs.csv:5: the job has no start",
 		"d;;;1;5":                              "jobs.csv:5: the job has no start",
 		"d;soon;later;one;much":                "jobs.csv:5: ",
@@ -243,6 +247,7 @@ func TestADateBesideATime(t *testing.T) {
 		{"Date;Start time;End time", "start=Date,end=End time", onTwoDays, right},
 		{"Date;Time;Hours", "start=Date,duration=Hours", lasting, right},
 		{"start;Klo;Hours", "duration=Hours", lasting, `although "Klo" has times of day`},
+		{"Day;start;end", "", []string{"Mon;9:00;10:00", "Tue;9:00;10:00", "Wed;9:00;10:00"}, `on one day, although "Day" differs`},
 		{"Arrival;Arrival time;Nights", "start=Arrival,duration=Nights", stays, right + "|!together"},
 	} {
 		options := readers.Options{Columns: map[string]string{}}

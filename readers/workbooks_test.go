@@ -62,8 +62,16 @@ func TestFormulasWithoutTheirValues(t *testing.T) {
 		"Rate":                              computed,
 		"Jobs[[#This Row],[profit]]/E2":     computed,
 		"SUM(Jobs[profit])/370":             computed,
+		`IF(H2="",1,0)`:                     computed,
+		`IF(AND(H2<>"a=""",(E2>0)),1,0)`:    computed,
+		"ROUNDDOWN(1,2)":                    refused,
+		"1+INT(VLOOKUP(9,F2:F4,1,0))":       refused + "|inside INT",
+		"1+ABS(1/H2)":                       refused,
+		"ROUNDUP(E2/200,0)":                 computed,
+		"IF(E2,1,0)":                        refused + "|no comparison",
+		"SUM($E$2:$E$4*2)":                  refused + "|as an array",
 		"E2-E2":                             "objective 370.",
-		"NOSUCH(1)":                         refused + "|NOSUCH is not known",
+		"NOSUCH(1)":                         refused + "|NOSUCH is not among",
 		"IFERROR(NOSUCH(1),0)":              refused,
 		"SUM(G2:G4)":                        refused,
 		"Jobs[[#Totals],[profit]]":          refused,
@@ -78,7 +86,7 @@ func TestFormulasWithoutTheirValues(t *testing.T) {
 				must(0, book.SetDefinedName(&excelize.DefinedName{Name: "Rate", RefersTo: "'My rates'!$B$1"}))
 				must(0, book.AddTable(firstSheet, &excelize.Table{Range: "A1:E4", Name: "Jobs"}))
 				for line := '2'; line <= '4'; line++ {
-					own := regexp.MustCompile(`\b([DEF])2\b`).ReplaceAllString(formula, "${1}"+string(line))
+					own := regexp.MustCompile(`\b([DEFH])2\b`).ReplaceAllString(formula, "${1}"+string(line))
 					must(0, book.SetCellFormula(firstSheet, "D"+string(line), own))
 					must(0, book.SetCellFormula(firstSheet, "F"+string(line), "2-1"))
 					must(0, book.SetCellFormula(firstSheet, "G"+string(line), "NOSUCH(1)"))
@@ -88,6 +96,13 @@ func TestFormulasWithoutTheirValues(t *testing.T) {
 			expect(t, formula+saved, outcomeOf(t, path, readers.Options{}), want)
 		}
 	}
+}
+
+func TestTheZerosOfAnArrayFormulaAreNotBelieved(t *testing.T) {
+	path := workbookOf(t, func(*excelize.File) {})
+	rewrite(path, sheetPart, `(<c r="D\d")[^>]*><v>1</v>`, "$1><v>0</v>")
+	rewrite(path, sheetPart, `<c r="D2">`, `$0<f t="array" ref="D2:D4">SUM(E2:E4)</f>`)
+	expect(t, "an array", outcomeOf(t, path, readers.Options{}), "cell D3 has a formula but no value")
 }
 
 func TestAComputedZeroIsBelieved(t *testing.T) {
@@ -133,6 +148,10 @@ func TestFormatsDoNotMislead(t *testing.T) {
 		expect(t, c[1], outcomeOf(t, path, readers.Options{}), c[2])
 	}
 	path := workbookOf(t, func(book *excelize.File) {
+		must(0, book.SetCellStyle(firstSheet, "C2", "C4", must(book.NewStyle(&excelize.Style{CustomNumFmt: new("h:mm")}))))
+	})
+	expect(t, "minutes as a clock", outcomeOf(t, path, readers.Options{DurationUnit: "minutes"}), ":2: the duration 3 is shown as a date or a time of day")
+	path = workbookOf(t, func(book *excelize.File) {
 		must(0, book.SetCellStr(firstSheet, "E2", "1\u00a0000"))
 		must(0, book.SetCellStr(firstSheet, "A6", "All prices are in euros"))
 		must(0, book.MergeCell(firstSheet, "A6", "E6"))

@@ -142,8 +142,11 @@ func (s *sorter) isTotal(row []cell, isAfterJobs bool) bool {
 		}
 	}
 	switch {
+	case hasTime && onlyLabel && looksLikeValue(row[of[startRole]]) && !s.addsUp(row):
+		s.source.WarnAt(row[0].line, "a row that is called a total counts as a job, since it has a start and is not the sum of those above")
+		return false
 	case hasTime:
-		return onlyLabel && (s.addsUp(row) || !looksLikeValue(row[of[startRole]]))
+		return onlyLabel
 	case onlyLabel || labelled && isAfterJobs:
 		return true
 	}

@@ -203,6 +203,7 @@ func (r *reader) computeFormulas() error {
 			return err
 		}
 	}
+	r.source.forgetDoubtsWithout(r.roles.of[startRole])
 	return r.source.compute(r.roles.used())
 }
 
@@ -212,7 +213,6 @@ func (r *reader) useSpareDurations() error {
 	if r.spareDuration >= 0 && slices.ContainsFunc(t.rows, func(row []cell) bool { return isOpen(row[end]) }) {
 		r.roles.of[durationRole] = r.spareDuration
 	}
-	r.stated = r.statedUnit()
 	return t.compute([]int{r.roles.of[durationRole]})
 }
 

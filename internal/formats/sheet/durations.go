@@ -1,6 +1,8 @@
 package sheet
 
 import (
+	"cmp"
+	"math"
 	"math/big"
 	"regexp"
 	"slices"
@@ -40,10 +42,14 @@ func (r *reader) duration(numbers numberFormat, at cell) (length, error) {
 		return length{}, err
 	}
 	l, ok := length{ticks: new(big.Int)}, false
-	shown := unitOf(numbers.labelOf(at))
+	label := numbers.labelOf(at)
 	switch {
-	case number != "" && shown != unit{} && r.clock.kind != plainTime && r.options.DurationUnit == "":
-		ok = l.add(number, shown)
+	case number != "" && unitOf(label) != unit{} && r.clock.kind != plainTime && r.options.DurationUnit == "":
+		// A lone m may be months.
+		if unitOf(label) != r.stated && (r.stated != unit{} || label == "m") {
+			return l, numbers.ErrorAt(at.line, "the duration is shown as \"%s %s\", which its header does not confirm: set --duration-unit", at.text, label)
+		}
+		ok = l.add(number, unitOf(label))
 	case number != "":
 		if r.unit == (unit{}) {
 			if r.unit, err = r.findUnit(at); err != nil {
@@ -67,19 +73,22 @@ func (r *reader) duration(numbers numberFormat, at cell) (length, error) {
 	return l, nil
 }
 
-// statedUnit returns the unit that the options or the header give for durations, if any.
-func (r *reader) statedUnit() unit {
-	if column := r.roles.of[durationRole]; r.options.DurationUnit == "" && column >= 0 {
-		return unitInHeader(r.source.header[column]).unit
+// noteStatedUnit notes the unit that the options or the header give for durations, if any.
+func (r *reader) noteStatedUnit() error {
+	r.stated = unitOf(r.options.DurationUnit)
+	column := r.roles.of[durationRole]
+	if column < 0 {
+		return nil
 	}
-	return unitOf(r.options.DurationUnit)
+	r.stated = cmp.Or(r.stated, unitInHeader(r.source.header[column]).unit)
+	hasFraction := func(row []cell) bool { return row[column].value != math.Trunc(row[column].value) }
+	r.mayBeInWrongFormat = r.stated != days && r.stated != unit{} && !slices.ContainsFunc(r.source.rows, hasFraction)
+	return nil
 }
 
 // shownDuration reads a workbook's number that is shown as a date or time, and so counts days.
 func (r *reader) shownDuration(at cell) (length, error) {
-	// Whole days that the format hides or garbles may be a plain number in a cell of the wrong format.
-	inWrongFormat := at.kind != shownAsLength && at.value > 1 && at.value == float64(int64(at.value))
-	if inWrongFormat && r.stated != days && r.stated != (unit{}) || at.value > firstDateSerial {
+	if at.value > firstDateSerial || at.value > 1 && at.kind != shownAsLength && r.mayBeInWrongFormat {
 		return length{}, r.source.ErrorAt(at.line, "the duration %v is shown as a date or a time of day, where it would count days: give its cell a plain number's format", at.value)
 	}
 	return length{ticks: moment{whole: secondsIn(at.value)}.allTicks()}, nil

@@ -38,6 +38,17 @@ func (t *Table) settleDoubts() {
 	}
 }
 
+// forgetDoubtsWithout leaves out the rows that have nothing in a column. A total's formula is then no reason to load a large workbook.
+func (t *Table) forgetDoubtsWithout(column int) {
+	if slices.ContainsFunc(t.doubts, func(d doubt) bool { return d.Column == column }) {
+		return
+	}
+	t.doubts = slices.DeleteFunc(t.doubts, func(d doubt) bool {
+		i, _ := t.rowFrom(d.line)
+		return t.rows[i][column].text == ""
+	})
+}
+
 // compute works out the doubtful formulas of some columns. One that fails is a fault only where its value is needed.
 func (t *Table) compute(columns []int) error {
 	isWanted := func(d doubt) bool {

@@ -24,6 +24,8 @@ type reader struct {
 	spareDuration int  // the column of durations, where one of ends counts instead; or −1
 	stated        unit // of durations, by the options or the header
 	unit          unit // of plain durations, once one has been read
+	// Whole numbers under a header such as "Minutes" may be just that, even if their format counts days.
+	mayBeInWrongFormat bool
 
 	changes [][]change // by resource
 }

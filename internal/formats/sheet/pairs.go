@@ -168,7 +168,10 @@ func varies(cells iter.Seq[cell]) bool {
 func (r *reader) warnOfLostPartners() {
 	t := r.source
 	for column, header := range t.header {
+		isDay := slices.Contains([]string{"day", "weekday", "day of week"}, Key(header)) && !slices.Contains(r.roles.used(), column)
 		switch {
+		case isDay && t.shapeOf(r.roles.of[startRole]) == allClocks && t.shapeOf(column) == otherShape && varies(t.cells(column)):
+			t.WarnAt(t.headerLine, "all jobs are on one day, although %q differs; write dates there", header)
 		case !r.completes(column, r.roles.of[startRole]):
 		case t.shapeOf(column) == allClocks:
 			t.WarnAt(t.headerLine, "the jobs start at midnight, although %q has times of day; --column start-time=HEADER and end-time=HEADER add them to the dates", header)

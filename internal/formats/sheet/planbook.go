@@ -111,6 +111,9 @@ func (s *Sheet) arrange() {
 	header, first := t.planColumns()
 	names := header[first:][:len(planHeaders)]
 	holdsJobs := func(list xlsx.List) bool {
+		if list.Name == "" {
+			return list.Top <= t.headerLine+1 && list.Bottom >= t.headerLine
+		}
 		return list.Top+list.HeaderRows == t.headerLine+1 && list.Contains(list.Top, s.roles.of[startRole])
 	}
 	lists := slices.DeleteFunc(slices.Clone(t.layout.Lists), func(list xlsx.List) bool { return !holdsJobs(list) })
@@ -118,7 +121,7 @@ func (s *Sheet) arrange() {
 	// 1. Take the columns next to the list if they are free, as where notes stand further right.
 	if len(lists) > 0 && t.planColumn() < 0 {
 		next := lists[0].Right + 1
-		if next > first || t.isEmpty(next, next+len(planHeaders)-1) {
+		if next < first && t.isEmpty(next, next+len(planHeaders)-1) {
 			first = next
 		}
 	}
@@ -131,7 +134,7 @@ func (s *Sheet) arrange() {
 
 	// 2. Let each list grow up to them.
 	for _, list := range lists {
-		gained := xlsx.Range{Left: list.Right + 1, Top: list.Top, Right: a.Last, Bottom: list.Bottom}
+		gained := xlsx.Range{Left: list.Right + 1, Top: max(list.Top, t.headerLine), Right: a.Last, Bottom: list.Bottom}
 		blocks := func(other xlsx.List) bool { return other.Overlaps(gained) && !holdsJobs(other) }
 		switch {
 		case list.Right >= a.Last:

@@ -62,8 +62,8 @@ type Sheet struct {
 func Read(jobs, capacities *Table, options Options) (*Sheet, error) {
 	r := &reader{Sheet: &Sheet{Plan: &plan.Plan{Budget: options.Budget}, source: jobs}, options: options, capacities: capacities}
 	steps := []func() error{
-		r.assignRoles, r.computeFormulas, r.setAside, r.useSpareDurations, r.pairColumns, r.chooseNumberFormats, r.chooseDateFormat,
-		r.readJobs, r.readWindows, r.readCapacities, r.place,
+		r.assignRoles, r.computeFormulas, r.setAside, r.useSpareDurations, r.noteStatedUnit, r.pairColumns,
+		r.chooseNumberFormats, r.chooseDateFormat, r.readJobs, r.readWindows, r.readCapacities, r.place,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -72,7 +72,7 @@ func Read(jobs, capacities *Table, options Options) (*Sheet, error) {
 	}
 	r.warnOfUnused()
 	if len(jobs.rows) == 0 {
-		jobs.WarnAt(jobs.headerLine, "the table has no rows below its header")
+		jobs.WarnAt(jobs.headerLine, "the table has no rows of jobs below its header")
 	}
 	return r.Sheet, nil
 }

@@ -32,9 +32,6 @@ func (s *Sheet) Solution(t *Table) ([]float64, error) {
 	read, startColumn := s.listed, slices.Index(keys(t.header), startRole)
 	if column := t.planColumn(); column >= 0 {
 		read, startColumn = s.planned, column+1
-		if err := t.compute([]int{column, startColumn}); err != nil {
-			return nil, err
-		}
 	}
 	chosen, err := read(t)
 	if err != nil {
@@ -72,6 +69,16 @@ func (s *Sheet) listed(t *Table) (jobs []int, err error) {
 // planned returns the job of each row of a plan, or −1 where it is not chosen. It drops the rows that are no jobs.
 func (s *Sheet) planned(t *Table) (jobs []int, err error) {
 	column := t.planColumn()
+	needed := []int{column, column + 1}
+	if s.source != nil {
+		for _, own := range s.roles.used() {
+			needed = append(needed, s.columnIn(t, own))
+		}
+	}
+	t.forgetDoubtsWithout(column)
+	if err := t.compute(needed); err != nil {
+		return nil, err
+	}
 	if len(t.rows) != len(s.Plan.Jobs) {
 		t.rows = s.withoutAsides(t.rows, column)
 	}
@@ -152,9 +159,7 @@ func (s *Sheet) columnIn(t *Table, own int) int {
 func (s *Sheet) match(t *Table, columns []int, unique bool) []int {
 	var own, theirs []int
 	for _, column := range columns {
-		// The plan's copy of a formula has not been computed.
-		_, hasFormulas := s.source.formulas[column]
-		if other := s.columnIn(t, column); other >= 0 && !hasFormulas {
+		if other := s.columnIn(t, column); other >= 0 {
 			own, theirs = append(own, column), append(theirs, other)
 		}
 	}

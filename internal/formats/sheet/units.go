@@ -81,7 +81,7 @@ var (
 		"shifts slots periods ticks")
 	// These stand in brackets, or after "in", and are no units.
 	remarks = strings.Fields("planned plan actual est estimated estimate expected approx average avg total max optional required requested booked " +
-		"net gross calendar incl excl inclusive exclusive number count no hotel house stay use")
+		"net gross calendar incl excl inclusive exclusive number count no hotel house stay los use")
 
 	pluralMark = regexp.MustCompile(`(?i)(\pL{3,})\(s\)`)
 	camelHump  = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
@@ -123,10 +123,8 @@ func unitInHeader(header string) reading {
 	}
 
 	// 3. Take a part of the header, if only one can be meant.
-	if len(named) == 0 {
+	if len(named) == 0 && len(words) > 0 {
 		named = unitsAmong(words, singular)
-	}
-	if len(words) > 0 {
 		if last := unitWords[words[len(words)-1]]; last.form == abbreviated && !slices.Contains(named, last.unit) {
 			named = append(named, last.unit)
 		}
@@ -185,7 +183,7 @@ func (r *reader) findUnit(needed cell) (unit, error) {
 	hasClock := func(w window) bool { return !w.start.isMidnight() }
 	switch {
 	case r.clock.kind == plainTime:
-		return r.unitAmongNumbers(stated.unit)
+		return r.unitAmongNumbers(stated)
 	case stated.sure:
 		return stated.unit, nil
 	case stated.unclear:
@@ -201,7 +199,7 @@ func (r *reader) findUnit(needed cell) (unit, error) {
 }
 
 // unitAmongNumbers returns a duration's unit as so many units of times that are plain numbers.
-func (r *reader) unitAmongNumbers(stated unit) (unit, error) {
+func (r *reader) unitAmongNumbers(stated reading) (unit, error) {
 	// The years 2001 to 2096 in Unix time, and 2000 to 2099 in a spreadsheet's days.
 	const firstUnix, lastUnix, firstSerial, lastSerial, millisecond = 1e9, 4e9, 36526, 73050, 1000
 	t, same := r.source, unit{seconds: 1}
@@ -210,6 +208,9 @@ func (r *reader) unitAmongNumbers(stated unit) (unit, error) {
 	startsWithin := func(first, last int64) bool {
 		return !slices.ContainsFunc(r.windows, func(w window) bool { return w.start.whole < first || w.start.whole > last })
 	}
+	isClockInDigits := func(w window) bool {
+		return stated.unit != days && len(w.start.written) == len("0930") && w.start.written[0] == '0' && isDigits(w.start.written)
+	}
 	perSecond := int64(0)
 	if startsWithin(firstUnix, lastUnix) {
 		perSecond = 1
@@ -217,7 +218,10 @@ func (r *reader) unitAmongNumbers(stated unit) (unit, error) {
 		perSecond = millisecond
 	}
 	switch {
-	case stated == unit{} || stated == own.unit:
+	case stated.unclear:
+		t.WarnAt(t.headerLine, "the times are plain numbers, so the durations are taken to count in the same unit")
+		return same, nil
+	case stated.unit == unit{} || stated.unit == own.unit:
 		return same, nil
 	case perSecond > 0 && stated.months == 0:
 		t.WarnAt(t.headerLine, "the times are read as Unix time, and the durations as %s", stated.name)
@@ -225,8 +229,9 @@ func (r *reader) unitAmongNumbers(stated unit) (unit, error) {
 	case own.unit != unit{} && (own.sure || own.unit != minutes):
 		return unit{}, t.ErrorAt(t.headerLine, "the times under %q count %s, but the durations %s: give both in one unit, or write the times as dates",
 			header, own.name, stated.name)
-	case perSecond > 0 || stated != days && startsWithin(firstSerial, lastSerial):
-		return unit{}, t.ErrorAt(t.headerLine, "the durations count %s, but the times look like dates that are saved as numbers: write them as dates, or call their column %q",
+	case perSecond > 0 || stated.unit != days && startsWithin(firstSerial, lastSerial) || slices.ContainsFunc(r.windows, isClockInDigits):
+		return unit{}, t.ErrorAt(t.headerLine, "the durations count %s, but the times look like dates or hours that are saved as numbers: "+
+			"write them as in 2026-01-31 or 09:30, or call their column %q",
 			stated.name, header+" ("+stated.name+")")
 	}
 	t.WarnAt(t.headerLine, "the times are plain numbers, so they are taken to count %s as the durations do; if they do not, write them as dates", stated.name)

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,8 +15,9 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// Calculator computes formulas with excelize. That library takes a cell which it cannot compute for an empty one where another
-// refers to it, and lets IFERROR hide a function that it lacks. So a value counts only if all that it rests on can be computed.
+// Calculator computes formulas with excelize. That library takes a cell which it cannot compute for an empty one, and differs from
+// spreadsheets on arrays, on conditions that are numbers and in rarer functions. So a value counts only if every formula that it rests
+// on keeps to the part in which they agree.
 type Calculator struct {
 	ctx      context.Context
 	file     *excelize.File
@@ -23,9 +25,8 @@ type Calculator struct {
 	tables   []sheetTable
 	names    []excelize.DefinedName
 
-	// These remember why something cannot be computed, or nil if it can.
-	cells     map[sheetRange]error
-	functions map[string]error
+	// cells remembers why the formulas of a range cannot be computed, or nil if they can.
+	cells map[sheetRange]error
 }
 
 type sheetRange struct {
@@ -47,7 +48,7 @@ func (b *Book) Calculator(ctx context.Context) (*Calculator, error) {
 	}
 	c := &Calculator{
 		ctx: ctx, file: file, names: file.GetDefinedName(),
-		formulas: map[string]map[int][]int{}, cells: map[sheetRange]error{}, functions: map[string]error{},
+		formulas: map[string]map[int][]int{}, cells: map[sheetRange]error{},
 	}
 	for _, sheet := range b.Sheets {
 		lines := map[int][]int{}
@@ -68,16 +69,23 @@ func (b *Book) Calculator(ctx context.Context) (*Calculator, error) {
 			}
 		}
 	}
-	return c, c.resolveTables()
+	return c, c.restate()
 }
 
 // tableColumn matches Jobs[cost] and Jobs[[#This Row],[cost]]. Within the table its name may be left out.
 var tableColumn = regexp.MustCompile(`([\pL\d_.]*)\[(?:\[#This Row\], ?\[([^\[\]]+)\]|([^\[\]#]+))\]`)
 
-// resolveTables replaces references to the columns of Excel tables, which excelize does not know, by addresses.
-func (c *Calculator) resolveTables() error {
-	if len(c.tables) == 0 {
-		return nil
+// textOrTestOfEmpty matches a text, or a comparison with the empty one.
+var textOrTestOfEmpty = regexp.MustCompile(`(=|<>) *""([^"]|$)|"(?:[^"]|"")*"`)
+
+// restate rewrites what excelize would misread: the columns of Excel tables become addresses,
+// and A1="" becomes A1&""="", where an empty cell does not turn into 0.
+func (c *Calculator) restate() error {
+	asText := func(match string) string {
+		if match[0] == '"' {
+			return match
+		}
+		return `&""` + match
 	}
 	for sheet, columns := range c.formulas {
 		for column, lines := range columns {
@@ -87,6 +95,7 @@ func (c *Calculator) resolveTables() error {
 					return err
 				}
 				resolved := tableColumn.ReplaceAllStringFunc(formula, func(reference string) string { return c.resolve(reference, sheet, line, column) })
+				resolved = textOrTestOfEmpty.ReplaceAllStringFunc(resolved, asText)
 				if resolved == formula {
 					continue
 				}
@@ -123,16 +132,16 @@ func (c *Calculator) Value(sheet string, line, column int) (string, error) {
 	if err := c.check(sheetRange{strings.ToLower(sheet), Range{column, line, column, line}}); err != nil {
 		return "", err
 	}
-	return calculate(c.file, strings.ToLower(sheet), Address(line, column))
+	return c.calculate(strings.ToLower(sheet), Address(line, column))
 }
 
-func calculate(file *excelize.File, sheet, address string) (value string, err error) {
+func (c *Calculator) calculate(sheet, address string) (value string, err error) {
 	defer func() {
 		if recover() != nil {
 			err = errors.New("its computation has failed")
 		}
 	}()
-	value, err = file.CalcCellValue(sheet, address, excelize.Options{RawCellValue: true})
+	value, err = c.file.CalcCellValue(sheet, address, excelize.Options{RawCellValue: true})
 	if err == nil && strings.HasPrefix(value, "#") && strings.ContainsAny(value, "!?/") {
 		err = errors.New(value)
 	}
@@ -178,46 +187,142 @@ func (c *Calculator) checkFormula(sheet, address string) error {
 	if err := cmp.Or(err, c.ctx.Err()); err != nil {
 		return err
 	}
+	if formula == "" {
+		return errors.New("it is part of an array")
+	}
 	parser := efp.ExcelParser()
-	for _, token := range parser.Parse(formula) {
+	if err := c.checkTokens(sheet, parser.Parse(formula)); err != nil {
+		return err
+	}
+	_, err = c.calculate(sheet, address)
+	return err
+}
+
+// The functions in which excelize agrees with spreadsheets.
+var (
+	ofValues = strings.Fields("ABS INT MOD ROUND ROUNDUP CEILING FLOOR DATE TIME EDATE EOMONTH YEAR MONTH DAY IF IFERROR CONCATENATE LEFT RIGHT LEN")
+	ofRanges = append(strings.Fields("SUM MIN MAX COUNT SUMIF SUMIFS COUNTIF SUMPRODUCT"), lookUps...)
+	lookUps  = strings.Fields("VLOOKUP HLOOKUP INDEX MATCH")
+	// The other functions take an argument that is an error for 0.
+	passingErrors = strings.Fields("IF IFERROR INDEX")
+	ofConditions  = strings.Fields("AND OR NOT")
+	givingTruth   = strings.Fields("AND OR NOT ISBLANK ISNUMBER TRUE FALSE")
+)
+
+func functionName(token efp.Token) string {
+	return strings.ToUpper(strings.TrimPrefix(token.TValue, "_xlfn."))
+}
+
+// closing returns the index of the token that ends the call or the brackets which the first token starts.
+func closing(tokens []efp.Token) int {
+	depth := 0
+	for k, token := range tokens {
+		switch token.TSubType {
+		case efp.TokenSubTypeStart:
+			depth++
+		case efp.TokenSubTypeStop:
+			depth--
+		}
+		if depth == 0 {
+			return k
+		}
+	}
+	return len(tokens) - 1
+}
+
+// terms yields each token that is not within a call or brackets, and each of those as a whole.
+func terms(tokens []efp.Token) iter.Seq[[]efp.Token] {
+	return func(yield func([]efp.Token) bool) {
+		for rest := tokens; len(rest) > 0; {
+			length := closing(rest) + 1
+			if !yield(rest[:length]) {
+				return
+			}
+			rest = rest[length:]
+		}
+	}
+}
+
+func (c *Calculator) checkTokens(sheet string, tokens []efp.Token) (err error) {
+	for term := range terms(tokens) {
 		switch {
-		case token.TType == efp.TokenTypeFunction && token.TSubType == efp.TokenSubTypeStart:
-			err = c.checkFunction(token.TValue)
-		case token.TSubType == efp.TokenSubTypeRange:
-			err = c.checkReference(sheet, token.TValue)
+		case term[0].TSubType == efp.TokenSubTypeRange:
+			err = c.checkReference(sheet, term[0].TValue, false)
+		case len(term) == 1:
+		case term[0].TType == efp.TokenTypeFunction:
+			err = c.checkCall(sheet, functionName(term[0]), term[1:len(term)-1])
+		default:
+			err = c.checkTokens(sheet, term[1:len(term)-1])
 		}
 		if err != nil {
 			return err
 		}
 	}
-	_, err = calculate(c.file, sheet, address)
-	return err
+	return nil
 }
 
-// checkFunction calls a function without arguments, to see whether excelize has it.
-func (c *Calculator) checkFunction(name string) error {
-	// These two find their cells only as they run, and the parser makes the other two of a constant array.
-	follows := map[string]bool{"INDIRECT": false, "OFFSET": false, "ARRAY": true, "ARRAYROW": true}
-	if err, known := c.functions[name]; known {
-		return err
+func (c *Calculator) checkCall(sheet, name string, tokens []efp.Token) (err error) {
+	if !slices.Contains(slices.Concat(ofValues, ofRanges, givingTruth), name) {
+		return fmt.Errorf("the function %s is not among those that are computed", name)
 	}
-	supported, known := follows[strings.ToUpper(name)]
-	if !known {
-		scratch := excelize.NewFile()
-		if err := scratch.SetCellFormula("Sheet1", "A1", name+"()"); err != nil {
+	if !slices.Contains(passingErrors, name) && mayFail(tokens) {
+		return fmt.Errorf("it has a look-up or a division inside %s", name)
+	}
+	arguments := [][]efp.Token{nil}
+	for term := range terms(tokens) {
+		if term[0].TType == efp.TokenTypeArgument {
+			arguments = append(arguments, nil)
+		} else {
+			arguments[len(arguments)-1] = append(arguments[len(arguments)-1], term...)
+		}
+	}
+	for k, argument := range arguments {
+		switch {
+		case len(argument) == 0 && len(arguments) > 1:
+			err = fmt.Errorf("an argument of %s is left out", name)
+		case (name == "IF" && k == 0 || slices.Contains(ofConditions, name)) && !isCondition(argument):
+			err = fmt.Errorf("a condition of %s is no comparison", name)
+		case len(argument) == 1 && argument[0].TSubType == efp.TokenSubTypeRange:
+			err = c.checkReference(sheet, argument[0].TValue, slices.Contains(ofRanges, name))
+		default:
+			err = c.checkTokens(sheet, argument)
+		}
+		if err != nil {
 			return err
 		}
-		_, err := calculate(scratch, "Sheet1", "A1")
-		supported = err == nil || !strings.Contains(err.Error(), "not support")
 	}
-	c.functions[name] = nil
-	if !supported {
-		c.functions[name] = fmt.Errorf("the function %s is not known", strings.TrimPrefix(name, "_xlfn."))
-	}
-	return c.functions[name]
+	return nil
 }
 
-func (c *Calculator) checkReference(sheet, reference string) error {
+// mayFail reports whether an expression has a look-up, or divides by anything but a constant.
+func mayFail(tokens []efp.Token) bool {
+	for k, token := range tokens {
+		isLookUp := token.TType == efp.TokenTypeFunction && slices.Contains(lookUps, functionName(token))
+		isDivisor := k > 0 && tokens[k-1].TType == efp.TokenTypeOperatorInfix && tokens[k-1].TValue == "/"
+		if isLookUp || isDivisor && token.TSubType != efp.TokenSubTypeNumber {
+			return true
+		}
+	}
+	return false
+}
+
+// isCondition reports whether an expression can only be true or false.
+func isCondition(tokens []efp.Token) bool {
+	for term := range terms(tokens) {
+		isWhole := len(term) == len(tokens)
+		switch first := term[0]; {
+		case first.TSubType == efp.TokenSubTypeLogical && (isWhole || first.TType == efp.TokenTypeOperatorInfix):
+			return true
+		case isWhole && first.TType == efp.TokenTypeFunction:
+			return slices.Contains(givingTruth, functionName(first))
+		case isWhole && len(term) > 1:
+			return isCondition(term[1 : len(term)-1])
+		}
+	}
+	return false
+}
+
+func (c *Calculator) checkReference(sheet, reference string, mayBeRange bool) error {
 	target := reference
 	for _, name := range c.names {
 		if name.Name == reference && (strings.EqualFold(name.Scope, sheet) || name.Scope == "Workbook" && target == reference) {
@@ -231,6 +336,9 @@ func (c *Calculator) checkReference(sheet, reference string) error {
 	cells, ok := parseRange(target)
 	if !ok || c.formulas[sheet] == nil {
 		return fmt.Errorf("the reference %s cannot be followed", reference)
+	}
+	if !mayBeRange && (cells.Left < cells.Right || cells.Top < cells.Bottom) {
+		return fmt.Errorf("it computes with the range %s as an array", reference)
 	}
 	return c.check(sheetRange{sheet, cells})
 }

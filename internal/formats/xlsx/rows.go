@@ -3,6 +3,7 @@ package xlsx
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -31,7 +32,9 @@ type Cell struct {
 	Value      string
 	Format     Format
 	HasValue   bool // which may be empty text
-	HasFormula bool
+	HasFormula bool // its own, or that of an array which it is part of
+
+	array string // the range that its own formula fills
 }
 
 // Row has the cells of a line that are in the file, from left to right.
@@ -39,6 +42,8 @@ type Row struct {
 	Line   int // from 1
 	Hidden bool
 	Cells  []Cell
+
+	arrays []Range // that formulas fill, and that reach this line
 }
 
 // Range is a rectangle of cells with its edges. Columns count from 0, and lines from 1.
@@ -184,7 +189,8 @@ func (b *Book) readRow(tags *scanner, row *Row) error {
 	if line <= row.Line || line > MaxLines {
 		return fmt.Errorf("row %d comes after row %d", line, row.Line)
 	}
-	*row = Row{Line: line, Hidden: isTrue(string(tags.attribute("hidden"))), Cells: row.Cells[:0]}
+	arrays := slices.DeleteFunc(row.arrays, func(array Range) bool { return array.Bottom < line })
+	*row = Row{Line: line, Hidden: isTrue(string(tags.attribute("hidden"))), Cells: row.Cells[:0], arrays: arrays}
 	if tags.closes {
 		return nil
 	}
@@ -198,7 +204,11 @@ func (b *Book) readRow(tags *scanner, row *Row) error {
 		if err != nil {
 			return fmt.Errorf("cell %s %w", Address(line, column), err)
 		}
+		if array, ok := parseRange(c.array); ok {
+			row.arrays = append(row.arrays, array)
+		}
 		c.Column = column
+		c.HasFormula = c.HasFormula || slices.ContainsFunc(row.arrays, func(array Range) bool { return array.Contains(line, column) })
 		row.Cells = append(row.Cells, c)
 	}
 	return nil
@@ -227,6 +237,9 @@ func (b *Book) readCell(tags *scanner) (c Cell, err error) {
 		switch {
 		case tags.starts("f"):
 			c.HasFormula = true
+			if string(tags.attribute("t")) == "array" {
+				c.array = string(tags.attribute("ref"))
+			}
 			tags.skip()
 		case tags.starts("v"):
 			c.Value, c.HasValue = Unescape(tags.characters()), true
