@@ -17,7 +17,9 @@ var ErrInfeasible = errors.New("the rows are infeasible")
 //
 //	x = its lower bound + the amounts of the chosen values that name it.
 type Form struct {
-	Problem      layered.Problem
+	Problem layered.Problem
+	// Relaxed says that a row may admit points that the model's check does not, since its numbers differ much in size.
+	Relaxed      bool
 	layout       *Layout
 	lower, upper []float64
 	options      [][]option // by decision and value
@@ -130,12 +132,15 @@ func (f *Form) addRow(i int, coefficients []float64) bool {
 	slices.Sort(decisions)
 	decisions = slices.Compact(decisions)
 	scale, slack := matrix.DecimalScale(row.Coefficients), tolerance.Feasibility
-	if scale == 0 || size*scale >= 1<<53 {
+	exact := scale != 0 && size*scale < 1<<53
+	if !exact {
 		scale = math.Ldexp(1, 49-math.Ilogb(size+tolerance.Feasibility))
+		slack += float64(len(decisions)) / 2 / scale // what rounding the terms can add up to
 	}
-	if scale != 1 {
+	if !exact || scale != 1 {
 		slack += size * 0x1p-46 // floating-point data is a little off the number that was meant
 	}
+	f.Relaxed = f.Relaxed || !exact || slack > (1+tolerance.Step)*tolerance.Feasibility
 
 	// Each decision's least coefficient goes to the sides, and all are divided by what they have in common.
 	terms := make([][]int64, len(decisions))

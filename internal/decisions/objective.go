@@ -21,10 +21,10 @@ type Patterns struct {
 //
 // with equality if the costs are decimals of a common size.
 type Objective struct {
-	Whole          layered.Objective
-	form           *Form
-	base           []float64
-	constant, unit float64
+	Whole layered.Objective
+	form  *Form
+	base  []float64
+	ruler knapsack.Ruler
 }
 
 // Objective restates costs by variable, and sets of patterns on shared binaries.
@@ -41,7 +41,7 @@ func (f *Form) Objective(costs []float64, sets []Patterns) *Objective {
 		case cost == 0:
 			o.base[j] = min(max(0, f.lower[j]), f.upper[j])
 		}
-		o.constant += cost * o.base[j]
+		o.ruler.Add(cost, o.base[j])
 	}
 	for _, set := range sets {
 		for _, pattern := range set.Patterns {
@@ -50,11 +50,13 @@ func (f *Form) Objective(costs []float64, sets []Patterns) *Objective {
 	}
 	// Inexact costs are rounded down, so bounds stay valid.
 	round := math.Round
-	o.unit = matrix.Step(decided)
-	if o.unit == 0 || size/o.unit > float64(layered.MaxRange) {
-		o.unit, round = math.Ldexp(2, math.Ilogb(max(size, 1e-100)))/float64(layered.MaxRange/2), math.Floor
+	unit := matrix.Step(decided)
+	if unit == 0 || size/unit > float64(layered.MaxRange) {
+		unit, round = math.Ldexp(2, math.Ilogb(max(size, 1e-100)))/float64(layered.MaxRange/2), math.Floor
 	}
-	whole := func(cost float64) layered.Cost { return layered.Cost(round(cost / o.unit)) }
+	o.ruler.Unit = unit
+	o.ruler.Allow(size)
+	whole := func(cost float64) layered.Cost { return layered.Cost(round(cost / unit)) }
 	for _, options := range f.options {
 		values := make([]layered.Cost, len(options))
 		for v, option := range options {
@@ -96,7 +98,7 @@ func (o *Objective) addPatterns(set Patterns, whole func(float64) layered.Cost) 
 			}
 		}
 		if possible && len(labels) == 0 {
-			o.constant += pattern.Cost
+			o.ruler.Add(pattern.Cost, 1)
 		} else if possible {
 			restated.Patterns = append(restated.Patterns, layered.Pattern{Labels: labels, Cost: whole(pattern.Cost)})
 		}
@@ -111,13 +113,13 @@ func (o *Objective) Cost(whole layered.Cost) float64 {
 	if whole >= layered.NoSolution || whole <= -layered.NoSolution {
 		return math.Inf(int(whole / layered.NoSolution))
 	}
-	return o.constant + o.unit*float64(whole)
+	return o.ruler.Cost(float64(whole))
 }
 
 // Cutoff returns the least whole cost whose Cost is at least cost.
 func (o *Objective) Cutoff(cost float64) layered.Cost {
 	limit := float64(2 * layered.MaxRange)
-	if whole := math.Ceil((cost - o.constant) / o.unit); whole < limit {
+	if whole := o.ruler.Whole(cost); whole < limit {
 		return layered.Cost(max(whole, -limit))
 	}
 	return layered.NoSolution

@@ -2,43 +2,27 @@ package decisions
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"math"
-	"slices"
 
+	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/layered"
-	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
 // Solve minimizes the layout's model by the search alone.
 func (l *Layout) Solve(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
-	m := l.model
 	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
-	lower, upper := slices.Clone(l.lower), slices.Clone(l.upper)
-	// Beside a penalty the unit of the costs can be too coarse. The solution then shows which variables are too costly to move.
-	for again := true; again; again = matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
+	return knapsack.Narrowing(ctx, l.model, t, l.lower, l.upper, func(lower, upper []float64) error {
 		form, err := l.Restate(lower, upper)
-		if err != nil {
+		if errors.Is(err, ErrInfeasible) {
 			t.Raise(math.Inf(1))
-			return nil //nolint:nilerr // the model is infeasible
-		}
-		switch result := form.search(ctx, t, threads, memory); {
-		case t.Proven():
-			return nil
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case result.OutOfMemory:
+		} else if form.search(ctx, t, threads, memory).OutOfMemory {
 			return tracker.ErrMemoryLimit
 		}
-	}
-	if bound := t.State().Bound; t.Closes(bound, tolerance.Convergence*math.Abs(bound-m.Offset)) {
-		t.Raise(math.Inf(1))
 		return nil
-	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", linear.ErrNumerical)
+	})
 }
 
 func (f *Form) search(ctx context.Context, t *tracker.Tracker, threads int, memory int64) layered.Result {

@@ -20,9 +20,9 @@ type Pattern struct {
 //	cost = constant − unit·profit.
 type Objective struct {
 	chain.Objective
-	form           *Form
-	base           []float64
-	constant, unit float64
+	form  *Form
+	base  []float64
+	ruler Ruler
 }
 
 // Objective restates costs, which are exact if they are decimals of a common size.
@@ -40,7 +40,7 @@ func (f *Form) Objective(costs []float64, patterns [chain.Sides][]Pattern) *Obje
 		}
 	}
 	for j, value := range o.base {
-		o.constant += costs[j] * value
+		o.ruler.Add(costs[j], value)
 	}
 	profits := make([]float64, len(f.parts))
 	for i, p := range f.parts {
@@ -91,23 +91,25 @@ func (o *Objective) scale(profits []float64) []chain.Profit {
 		total += math.Abs(profit)
 	}
 	round := math.Round
-	o.unit = matrix.Step(profits)
-	if o.unit == 0 || total/o.unit > chain.MaxMagnitude/2 {
-		o.unit, round = math.Ldexp(1, math.Ilogb(max(total, 1e-100))-51), math.Ceil
+	unit := matrix.Step(profits)
+	if unit == 0 || total/unit > chain.MaxMagnitude/2 {
+		unit, round = math.Ldexp(1, math.Ilogb(max(total, 1e-100))-51), math.Ceil
 	}
+	o.ruler.Unit = unit
+	o.ruler.Allow(total)
 	whole := make([]chain.Profit, len(profits))
 	for i, profit := range profits {
-		whole[i] = chain.Profit(round(profit / o.unit))
+		whole[i] = chain.Profit(round(profit / unit))
 	}
 	return whole
 }
 
 // Cost returns a lower bound on the cost of the solutions with at most this profit.
-func (o *Objective) Cost(profit chain.Profit) float64 { return o.constant - o.unit*float64(profit) }
+func (o *Objective) Cost(profit chain.Profit) float64 { return o.ruler.Cost(-float64(profit)) }
 
 // Cutoff returns the greatest profit whose Cost is at least cost.
 func (o *Objective) Cutoff(cost float64) chain.Profit {
-	return chain.Profit(min(max(math.Floor((o.constant-cost)/o.unit), chain.NoCutoff), chain.MaxMagnitude))
+	return chain.Profit(min(max(-o.ruler.Whole(cost), chain.NoCutoff), chain.MaxMagnitude))
 }
 
 // Values returns the model's variables for a choice of items.
@@ -126,7 +128,7 @@ func (o *Objective) Start(ctx context.Context, rows int) (duals, x []float64) {
 	solution, prices := chain.Start(ctx, &o.form.Problem, &o.Objective)
 	duals = make([]float64, rows)
 	for t, s := range o.form.rows {
-		duals[s.row] = -s.sign * s.scale * o.unit * prices[t]
+		duals[s.row] = -s.sign * s.scale * o.ruler.Unit * prices[t]
 	}
 	return duals, o.Values(solution.Taken)
 }

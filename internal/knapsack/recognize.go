@@ -25,7 +25,9 @@ var ErrInfeasible = errors.New("the rows are infeasible")
 // where base is the value from which it uses no row more than it must. A general
 // integer has items of 1, 2, 4, … units. A variable in no row may have none.
 type Form struct {
-	Problem      chain.Problem
+	Problem chain.Problem
+	// Relaxed says that a row may admit points that the model's check does not, since its numbers differ much in size.
+	Relaxed      bool
 	base         []float64
 	lower, upper []float64
 	parts        []part // by item
@@ -202,7 +204,7 @@ func affordable(spans []span, rows int) error {
 }
 
 // scaleRow turns a row into whole numbers: exactly if it is in decimals, and
-// otherwise to 50 bits, far finer than the feasibility tolerance.
+// otherwise to 50 bits. Those weights are rounded down, so no solution is lost, and each that is found gets checked.
 func (f *Form) scaleRow(m *model.Model, t int, spans []span) error {
 	s := &f.rows[t]
 	row := &m.Rows[s.row]
@@ -212,14 +214,16 @@ func (f *Form) scaleRow(m *model.Model, t int, spans []span) error {
 		size += math.Abs(row.Coefficients[k] * f.base[j])
 	}
 	s.scale = matrix.DecimalScale(row.Coefficients)
-	if s.scale == 0 || size*s.scale >= 1<<53 {
-		s.scale = math.Ldexp(1, 49-math.Ilogb(size+tolerance.Feasibility))
+	exact, round := s.scale != 0 && size*s.scale < 1<<53, math.Round
+	if !exact {
+		s.scale, round = math.Ldexp(1, 49-math.Ilogb(size+tolerance.Feasibility)), math.Floor
 	}
 	// A row holds where the check says so, and floating-point data is a little off the number that was meant.
 	slack := tolerance.Feasibility
-	if s.scale != 1 {
+	if !exact || s.scale != 1 {
 		slack += size * 0x1p-46
 	}
+	f.Relaxed = f.Relaxed || !exact || slack > (1+tolerance.Step)*tolerance.Feasibility
 	if room+slack < 0 {
 		return ErrInfeasible
 	}
@@ -228,7 +232,7 @@ func (f *Form) scaleRow(m *model.Model, t int, spans []span) error {
 	for k, j := range row.Variables {
 		if t >= spans[j].first && t < spans[j].end {
 			weight := math.Abs(row.Coefficients[k]) * s.scale
-			spans[j].weights[t-spans[j].first] = int64(min(math.Round(weight), 2*capacity+1))
+			spans[j].weights[t-spans[j].first] = int64(min(round(weight), 2*capacity+1))
 		}
 	}
 	return nil

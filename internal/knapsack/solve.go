@@ -22,10 +22,6 @@ func Whole(m *model.Model, order []int) (*Form, error) {
 }
 
 // Solve minimizes the model of the form by the chain search alone.
-//
-// Costs that are no decimals of a common size are rounded to a unit that follows
-// the largest, and beside a penalty that can be too coarse for a proof. The
-// solution then shows which variables are too costly to move, and the search runs again without them.
 func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) error {
 	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
 	if len(f.rows) == 1 && f.Wide() {
@@ -34,30 +30,55 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 			f = near
 		}
 	}
-	for {
-		result := f.search(ctx, m, t, threads, memory)
-		switch {
+	return f.Prove(ctx, m, t, func(form *Form) error {
+		if form.search(ctx, m, t, threads, memory).OutOfMemory {
+			return tracker.ErrMemoryLimit
+		}
+		return nil
+	})
+}
+
+// Prove is [Narrowing] for a search that takes the form, and then narrower ones.
+func (f *Form) Prove(ctx context.Context, m *model.Model, t *tracker.Tracker, search func(*Form) error) error {
+	return Narrowing(ctx, m, t, f.lower, f.upper, func(lower, upper []float64) error {
+		if slices.Equal(lower, f.lower) && slices.Equal(upper, f.upper) {
+			return search(f)
+		}
+		narrower, err := f.within(m, lower, upper)
+		if err != nil {
+			return ErrTooCoarse
+		}
+		return search(narrower)
+	})
+}
+
+// ErrTooCoarse means that a search in whole numbers has ended without a proof.
+var ErrTooCoarse = fmt.Errorf("%w: the model's numbers differ too much in size for a search in whole numbers", linear.ErrNumerical)
+
+// Narrowing runs a search in whole numbers within some bounds, until it gives a proof.
+//
+// Costs that are no decimals of a common size are rounded to a unit that follows
+// the largest, and beside a penalty that can be too coarse for a proof. The
+// solution then shows which variables are too costly to move, and the search runs again without them.
+func Narrowing(ctx context.Context, m *model.Model, t *tracker.Tracker, lower, upper []float64, search func(lower, upper []float64) error) error {
+	for again := true; again; again = matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
+		switch err := search(lower, upper); {
 		case t.Proven():
 			return nil
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case result.OutOfMemory:
-			return tracker.ErrMemoryLimit
+		case err != nil:
+			return err
 		}
-		lower, upper := slices.Clone(f.lower), slices.Clone(f.upper)
-		if !matrix.BoundByObjective(m, t.State().Objective, lower, upper) {
-			break
-		}
-		var err error
-		if f, err = f.within(m, lower, upper); err != nil {
-			break
-		}
+		lower, upper = slices.Clone(lower), slices.Clone(upper)
 	}
-	if state := t.State(); t.Closes(state.Bound, tolerance.Convergence*math.Abs(state.Bound-m.Offset)) {
-		t.Raise(math.Inf(1))
-		return nil
+	// The rounding of many costs adds up, even if they are of one size.
+	bound := t.State().Bound
+	if !t.Closes(bound, min(tolerance.Convergence*math.Abs(bound-m.Offset), tolerance.Step)) {
+		return ErrTooCoarse
 	}
-	return fmt.Errorf("%w: the model's numbers differ too much in size for the chain search", linear.ErrNumerical)
+	t.Raise(math.Inf(1))
+	return nil
 }
 
 // within restates the model within narrower bounds.

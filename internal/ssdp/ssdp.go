@@ -89,10 +89,17 @@ func newSolver(p *chain.Problem) (*solver, error) {
 
 // Solve minimizes the model of the form.
 func Solve(ctx context.Context, form *knapsack.Form, m *model.Model, t *tracker.Tracker) error {
+	if err := Applies(form); err != nil {
+		return err
+	}
+	return form.Prove(ctx, m, t, func(form *knapsack.Form) error { return search(ctx, form, m, t) })
+}
+
+func search(ctx context.Context, form *knapsack.Form, m *model.Model, t *tracker.Tracker) error {
 	const beamWidth = 100
 	s, err := newSolver(&form.Problem)
 	if err != nil {
-		return err
+		return knapsack.ErrTooCoarse // narrower bounds have made the capacities differ
 	}
 	objective := form.Objective(matrix.Costs(m), [chain.Sides][]knapsack.Pattern{})
 	profits := make([]float64, len(s.items))
@@ -102,7 +109,13 @@ func Solve(ctx context.Context, form *knapsack.Form, m *model.Model, t *tracker.
 	s.ctx = ctx
 	s.offer = func(taken []bool) {
 		t.Offer(objective.Values(taken))
-		s.best = max(float64(objective.Cutoff(t.Level()-m.Offset)), 0)
+		own := 0.0
+		for i, it := range s.items {
+			if taken[i] {
+				own += it.profit
+			}
+		}
+		s.best = max(s.best, own, float64(objective.Cutoff(t.Level()-m.Offset)))
 	}
 	s.raise = func(profit float64) {
 		t.Raise(objective.Cost(chain.Profit(math.Floor(min(profit+s.noise(), chain.MaxMagnitude)))) + m.Offset)
@@ -128,7 +141,9 @@ func Solve(ctx context.Context, form *knapsack.Form, m *model.Model, t *tracker.
 		if ctx.Err() != nil {
 			return ctx.Err()
 		} else if g.empty() || violations == nil {
-			t.Raise(math.Inf(1))
+			// Each event may have added a rounding error to the length of the best path.
+			const roundoff = 0x1p-52
+			t.Raise(objective.Cost(chain.Profit(s.best*(1+roundoff*float64(len(s.events))))) + m.Offset)
 			return nil
 		}
 		s.sublimate(g, violations)

@@ -42,7 +42,7 @@ func New(block *subproblem.Block, memory int64) (*Pricer, error) {
 func (p *Pricer) Wide() bool { return p.form != nil && p.form.Wide() }
 
 // WithFallback returns a pricer that changes to another for good once the search
-// runs out of memory. The search is poor on a few rows that give most items
+// runs out of memory, or of digits. The search is poor on a few rows that give most items
 // unrelated weights, so on such a block it is given little.
 func (p *Pricer) WithFallback(other subproblem.Pricer) subproblem.Pricer {
 	const little, shortestChain = 64 << 20, 3 // the latter in spans
@@ -58,7 +58,7 @@ type guarded struct{ current, other subproblem.Pricer }
 
 func (g *guarded) Price(ctx context.Context, request *subproblem.Request) (subproblem.Result, error) {
 	result, err := g.current.Price(ctx, request)
-	if errors.Is(err, tracker.ErrMemoryLimit) {
+	if errors.Is(err, tracker.ErrMemoryLimit) || errors.Is(err, knapsack.ErrTooCoarse) {
 		g.current = g.other
 		return g.current.Price(ctx, request)
 	}
@@ -95,6 +95,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 	for k, list := range request.Patterns {
 		patterns[p.sideOf[k]] = list
 	}
+	request, shift := request.WithoutPenalties()
 	objective := p.form.Objective(request.Costs, patterns)
 	found := p.solver.Solve(ctx, &objective.Objective, search.Options{
 		Effort: min(search.Effort(request.Effort), search.Improve), Cutoff: objective.Cutoff(request.Cutoff),
@@ -103,9 +104,17 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 	if found.OutOfMemory && len(found.Solutions) == 0 {
 		return subproblem.Result{}, tracker.ErrMemoryLimit
 	}
-	result := subproblem.Result{Bound: objective.Cost(found.Bound)}
+	result := subproblem.Result{Bound: objective.Cost(found.Bound) + shift}
 	for _, solution := range found.Solutions {
 		result.Points = append(result.Points, objective.Values(solution.Taken))
+	}
+	return checked(result, p.block, p.form.Relaxed)
+}
+
+// checked declines an answer whose points fail the block. Only rows that were relaxed to make them whole allow such points.
+func checked(result subproblem.Result, block *subproblem.Block, relaxed bool) (subproblem.Result, error) {
+	if relaxed && slices.ContainsFunc(result.Points, func(x []float64) bool { return block.Model.Check(x) != nil }) {
+		return subproblem.Result{}, knapsack.ErrTooCoarse
 	}
 	return result, nil
 }

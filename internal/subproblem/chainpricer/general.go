@@ -57,6 +57,7 @@ func (g *General) Price(ctx context.Context, request *subproblem.Request) (subpr
 	for k, patterns := range request.Patterns {
 		sets = append(sets, decisions.Patterns{Variables: g.block.Neighbours[k].Variables, Patterns: patterns})
 	}
+	request, shift := request.WithoutPenalties()
 	objective := g.form.Objective(request.Costs, sets)
 	found := g.solver.Solve(ctx, &objective.Whole, layered.Options{
 		Effort: min(layered.Effort(request.Effort), layered.Improve), Cutoff: objective.Cutoff(request.Cutoff),
@@ -65,9 +66,9 @@ func (g *General) Price(ctx context.Context, request *subproblem.Request) (subpr
 	if found.OutOfMemory && len(found.Solutions) == 0 {
 		return subproblem.Result{}, tracker.ErrMemoryLimit
 	}
-	result := subproblem.Result{Bound: objective.Cost(found.Bound)}
+	result := subproblem.Result{Bound: objective.Cost(found.Bound) + shift}
 	for _, solution := range found.Solutions {
 		result.Points = append(result.Points, objective.Values(solution.Values))
 	}
-	return result, nil
+	return checked(result, g.block, g.form.Relaxed)
 }

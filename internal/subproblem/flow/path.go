@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -81,6 +82,9 @@ func setupOf(m *model.Model, row *model.Row) (s source, ok bool) {
 	amount, setup := 0, 1
 	if sign*row.Coefficients[0] < 0 {
 		amount, setup = 1, 0
+	}
+	if m.Variables[row.Variables[amount]].Integer && math.Abs(row.Coefficients[amount]) <= tolerance.Feasibility {
+		return s, false // the row tolerates a whole unit without the setup
 	}
 	s = source{row.Variables[amount], row.Variables[setup], -row.Coefficients[setup] / row.Coefficients[amount]}
 	return s, m.Variables[s.setup].Binary()

@@ -119,6 +119,7 @@ func (p *Pricer) Empty() bool { return p.infeasible || slices.Equal(p.lower, p.u
 type instance struct {
 	base  []float64
 	cost  float64 // of the base
+	size  float64 // of the terms of that cost
 	room  int
 	items []item
 }
@@ -138,6 +139,7 @@ func (p *Pricer) pose(request *subproblem.Request) (in instance, feasible bool) 
 		}
 		in.room -= weight * int(in.base[j])
 		in.cost += request.Costs[j] * in.base[j]
+		in.size += math.Abs(request.Costs[j] * in.base[j])
 	}
 	for j, others := range p.conflicts {
 		for k := 0; in.base[j] > 0 && k < len(others); k++ {
@@ -183,6 +185,8 @@ func (p *Pricer) graph() [][]int {
 // Price returns the best point first. Each further one shares no item with those before, which serves a master best.
 func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subproblem.Result, error) {
 	const firstNodes, effortFactor, unlimitedFrom = 2000, 8, 5
+	const roundoff = 0x1p-50 // the items may take back most of what the base costs
+	request, shift := request.WithoutPenalties()
 	in, feasible := p.pose(request)
 	if !feasible {
 		return subproblem.Result{Bound: math.Inf(1)}, nil
@@ -199,7 +203,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 		// The master's own columns lie just above the cutoff, and finding one makes the bound exact.
 		picks, profit, bound := p.search.best(ctx, in.cost-request.Cutoff-2*tolerance.ReducedCost, nodes)
 		if len(result.Points) == 0 {
-			result.Bound = in.cost - bound
+			result.Bound = in.cost - bound - roundoff*(in.size+math.Abs(bound)) + shift
 		}
 		if in.cost-profit >= request.Cutoff {
 			break
@@ -219,6 +223,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 // List implements subproblem.Lister.
 func (p *Pricer) List(ctx context.Context, request *subproblem.Request, harmless subproblem.Harmless) (points [][]float64, complete bool) {
 	const nodesPerPoint = 200
+	request, _ = request.WithoutPenalties()
 	in, feasible := p.pose(request)
 	if !feasible {
 		return nil, true
