@@ -28,7 +28,8 @@ const (
 	MemoryLimit Status = "memory_limit"
 	Interrupted Status = "interrupted" // the context was cancelled
 
-	// Unproven ends [SolveColumns] when the search is over, but a pricer has not promised that it has no better column.
+	// Unproven says that the search is over, but its verdict could not be confirmed: the model's numbers defeat
+	// floating point, or a pricer of [SolveColumns] has not promised that it has no better column.
 	Unproven Status = "unproven"
 )
 
@@ -43,7 +44,8 @@ type Progress struct {
 
 	// The bound at the root of the tree, not rounded. The chain search has none.
 	RootBound, RootBoundBeforeCuts float64
-	// Who found the solution and the bound: a method, "windows", "presolve", "divisibility" or "start". Those of several parts are joined by "+".
+	// Who found the solution and the bound: a method, "windows", "presolve", "divisibility", "witness" or "start".
+	// Those of several parts are joined by "+".
 	SolutionEngine, BoundEngine string
 	Spent                       Spent
 }
@@ -74,6 +76,7 @@ func (s Solution) Value(l model.Linear) float64 { return model.Value(l, s) }
 // Result is the outcome of a solve. Where it goes by row, the lazy rows follow the model's own.
 type Result struct {
 	Status Status
+	Reason string // why the status is [Unproven], and otherwise ""
 	Method Method // the one that ran; of several, the one that gave the bound
 	Progress
 	// Solution is the best one, checked against the model, or nil.
@@ -98,7 +101,7 @@ type Result struct {
 
 func newResult(m *model.Model, r *solve.Result, warnings []string) *Result {
 	result := &Result{
-		Status: Status(r.Status), Method: Method(r.Method), Progress: newProgress(&r.Progress), Solution: r.Solution,
+		Status: Status(r.Status), Reason: r.Reason, Method: Method(r.Method), Progress: newProgress(&r.Progress), Solution: r.Solution,
 		Duals: r.Duals, ReducedCosts: r.ReducedCosts, Backend: r.Backend, Warnings: warnings,
 	}
 	if len(r.Extended.Rows) > len(m.Rows) {

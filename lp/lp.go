@@ -13,6 +13,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/backends"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/linear/highs"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
@@ -56,6 +57,7 @@ func (s *Solution) Value(l model.Linear) float64 { return model.Value(l, s.Value
 // made, and every later Solve reports it. One goroutine at a time may use a Program.
 type Program struct {
 	model     model.Model
+	backend   linear.Backend
 	solver    linear.LP // nil once closed
 	algorithm linear.Algorithm
 	mistake   error
@@ -70,7 +72,7 @@ func New(m *model.Model, backend Backend) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{model: *copyOf(m)}
+	p := &Program{model: *copyOf(m), backend: chosen}
 	for j := range p.model.Variables {
 		p.model.Variables[j].Integer = false
 	}
@@ -98,7 +100,7 @@ func (p *Program) Close() {
 // Model returns a copy of the program as it stands.
 func (p *Program) Model() *model.Model { return copyOf(&p.model) }
 
-// Solve returns an error for a mistaken change, for numerical trouble, and at the end of ctx.
+// Solve returns a status that is confirmed by duals or a ray. It returns an error where none can be, for a mistaken change, and at the end of ctx.
 func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 	if p.mistake != nil {
 		return nil, p.mistake
@@ -110,23 +112,42 @@ func (p *Program) Solve(ctx context.Context) (*Solution, error) {
 	if matrix.HasCrossedBounds(m) {
 		return none, nil
 	}
-	status, err := p.solver.Solve(ctx, p.algorithm)
+	vertex, err := p.decide(ctx)
 	switch {
 	case err != nil:
 		return nil, err
-	case status == linear.Infeasible:
+	case vertex.Status == linear.Infeasible:
 		return none, nil
-	case status == linear.Unbounded:
+	case vertex.Status == linear.Unbounded:
 		none.Status = Unbounded
 		return none, nil
 	}
-	vertex := p.solver.Solution()
 	for j := range vertex.Values {
 		vertex.Values[j] += 0 // turns −0 into 0
 	}
 	s := &Solution{Status: Optimal, Objective: m.Objective(vertex.Values), Values: vertex.Values, Activities: matrix.Activities(m, vertex.Values)}
 	s.Duals, s.ReducedCosts = matrix.InOwnSense(m, vertex.Duals)
 	return s, nil
+}
+
+// decide returns a verdict that has a witness.
+func (p *Program) decide(ctx context.Context) (certified.Outcome, error) {
+	normal := matrix.Normalize(&p.model)
+	outcome, err := certified.Adopt(p.backend, p.solver, normal).Decide(ctx, p.algorithm)
+	switch {
+	case err != nil:
+		return outcome, err
+	case outcome.Status == linear.Optimal && !outcome.IsTight():
+		return outcome, fmt.Errorf("%w: no duals were found that prove the optimum", linear.ErrNumerical)
+	case outcome.Status == linear.Unbounded:
+		// A ray needs a point to start from.
+		program := certified.Open(p.backend, matrix.WithoutObjective(normal))
+		defer program.Close()
+		if point, err := program.Decide(ctx, linear.Dual); err != nil || point.Status == linear.Infeasible {
+			return point, err
+		}
+	}
+	return outcome, nil
 }
 
 // accepts reports whether a change may be made, given the fault that was found in it or nil.

@@ -1,14 +1,13 @@
 // Package bb is plain LP branch-and-bound, the baseline for the other methods:
-// warm-started dual simplex, pseudo-costs, and neither cuts nor presolve.
+// warm-started dual simplex, pseudo-costs, and neither cuts nor presolve. Each node ends by a checked witness.
 package bb
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
@@ -45,10 +44,9 @@ type engine struct {
 	tracker   *tracker.Tracker
 	chooser   tree.Chooser // may be nil
 	fractions tree.Fractions
-	program   linear.LP
+	program   *certified.Program
 	current   *vertex // where program stands
 
-	lower, upper         []float64 // as program has them
 	nextLower, nextUpper []float64
 	pseudoCosts          [][2]pseudoCost
 	average              [2]pseudoCost
@@ -65,71 +63,53 @@ func Solve(ctx context.Context, m *model.Model, backend linear.Backend, t *track
 // moveTo gives the LP the bounds of a node and the basis of its parent.
 func (e *engine) moveTo(n node) {
 	n.branch.Bounds(e.model, e.nextLower, e.nextUpper)
-	var changed []int
-	var lower, upper []float64
-	for j := range e.lower {
-		if e.lower[j] != e.nextLower[j] || e.upper[j] != e.nextUpper[j] {
-			e.lower[j], e.upper[j] = e.nextLower[j], e.nextUpper[j]
-			changed, lower, upper = append(changed, j), append(lower, e.lower[j]), append(upper, e.upper[j])
-		}
-	}
-	e.program.SetBounds(changed, lower, upper)
+	e.program.MoveTo(e.nextLower, e.nextUpper)
 	if n.start != e.current {
 		e.program.SetBasis(n.start.basis)
 	}
 	e.current = nil
 }
 
-// relax solves the LP of the current node.
-func (e *engine) relax() (linear.Status, linear.Solution, error) {
+// relax solves the LP of the current node. Where its optimum would end the node, the bound must meet it.
+func (e *engine) relax() (certified.Outcome, error) {
 	const variableWork = 50 // for the node's bounds, basis and branching
-	work.Spend(e.ctx, variableWork*work.Units(len(e.lower)))
-	status, solution, err := solve(e.ctx, e.program)
-	afresh := func(backend linear.Backend) {
-		program := linear.Relaxation(backend, matrix.Within(e.model, e.lower, e.upper))
-		defer program.Close()
-		status, solution, err = solve(e.ctx, program)
+	defer e.tracker.Enter(e.tracker.Enter(tracker.SolvingLPs))
+	p, offset := e.program, e.model.Offset
+	work.Spend(e.ctx, variableWork*work.Units(len(p.Lower)))
+	outcome, err := p.Certify(e.ctx, linear.Dual)
+	if err == nil && outcome.Status == linear.Optimal && e.fractions.Leaks(outcome.Values, p.Lower, p.Upper) {
+		outcome, err = solveWithin(e.ctx, e.model, e.backend, p.Lower, p.Upper)
 	}
-	if err == nil && status == linear.Optimal && e.fractions.Leaks(solution.Values, e.lower, e.upper) {
-		afresh(e.backend)
+	if err != nil || outcome.Status != linear.Optimal || e.tracker.Prunes(outcome.Bound+offset) {
+		return outcome, err
 	}
-	if _, own := e.backend.(Backend); errors.Is(err, linear.ErrNumerical) && !own {
-		afresh(Embedded())
+	if e.tracker.Prunes(outcome.Objective+offset) || e.choose(outcome.Values, tolerance.Integrality) < 0 {
+		return p.Sharpen(e.ctx, outcome)
 	}
-	return status, solution, err
-}
-
-func solve(ctx context.Context, program linear.LP) (linear.Status, linear.Solution, error) {
-	status, err := program.Solve(ctx, linear.Dual)
-	if err != nil || status != linear.Optimal {
-		return status, linear.Solution{}, err
-	}
-	return status, program.Solution(), nil
+	return outcome, nil
 }
 
 func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error) {
 	n := at.Data
 	e.moveTo(n)
-	outer := e.tracker.Enter(tracker.SolvingLPs)
-	status, solution, err := e.relax()
-	e.tracker.Enter(outer)
+	solution, err := e.relax()
 	switch {
-	case err != nil || status == linear.Infeasible:
+	case err != nil || solution.Status == linear.Infeasible:
 		return nil, err
-	case status == linear.Unbounded:
+	case solution.Status == linear.Unbounded:
 		return nil, tracker.ErrUnbounded
 	}
-	objective := solution.Objective + e.model.Offset
+	objective, bound := solution.Objective+e.model.Offset, solution.Bound+e.model.Offset
 	if at.Depth == 0 {
-		e.tracker.Count(func(s *tracker.Stats) { s.RootBoundBeforeCuts, s.RootBound = objective, objective })
+		e.tracker.Count(func(s *tracker.Stats) { s.RootBoundBeforeCuts, s.RootBound = bound, bound })
 	} else if n.distance > tolerance.Integrality {
 		rise := max(objective-n.start.objective, 0) / n.distance
 		for _, p := range []*pseudoCost{&e.pseudoCosts[n.branch.Variable][n.up], &e.average[n.up]} {
 			p.sum, p.count = p.sum+rise, p.count+1
 		}
 	}
-	raise(objective)
-	if e.tracker.Prunes(objective) {
+	raise(bound)
+	if e.tracker.Prunes(bound) {
 		return nil, nil
 	}
 
@@ -138,12 +118,12 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	if err != nil {
 		return nil, err
 	}
-	if hidden := e.fractions.HiddenBranch(x, e.lower, e.upper); hidden >= 0 && (j < 0 || e.chooser == nil) {
+	if hidden := e.fractions.HiddenBranch(x, e.program.Lower, e.program.Upper); hidden >= 0 && (j < 0 || e.chooser == nil) {
 		j = hidden
 	}
 	if j < 0 {
 		e.tracker.Offer(Polish(e.ctx, e.backend, e.model, x))
-		if e.tracker.Closes(objective, tolerance.Rounding*math.Abs(objective)) || e.ctx.Err() != nil {
+		if e.tracker.Prunes(bound+solution.Rounding) || e.ctx.Err() != nil {
 			return nil, e.ctx.Err()
 		}
 		// Rounding has changed the solution's worth, so its last small fractions matter.
@@ -151,9 +131,9 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	}
 	e.current = &vertex{e.program.Basis(), objective}
 	if j < 0 {
-		down, up := n.branch.Narrow(e.model, x, e.lower, e.upper)
+		down, up := n.branch.Narrow(e.model, x, e.program.Lower, e.program.Upper)
 		if down == nil {
-			return nil, Settle(e.ctx, e.model, e.backend, e.tracker, e.lower, e.upper)
+			return nil, Settle(e.ctx, e.model, e.backend, e.tracker, e.program.Lower, e.program.Upper)
 		}
 		return []node{{down, e.current, 0, 0}, {up, e.current, 1, 0}}, nil
 	}
@@ -171,8 +151,9 @@ func (e *engine) choose(x []float64, threshold float64) int {
 	const leastRise = 1e-6
 	best, bestScore := -1, 0.0
 	downMean, upMean := e.average[0].mean(1), e.average[1].mean(1)
+	lower, upper := e.program.Lower, e.program.Upper
 	for j, value := range x {
-		if !e.model.Variables[j].Integer || tolerance.Fractionality(value) <= threshold || value < e.lower[j] || value > e.upper[j] {
+		if !e.model.Variables[j].Integer || tolerance.Fractionality(value) <= threshold || value < lower[j] || value > upper[j] {
 			continue
 		}
 		fraction := value - math.Floor(value)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/tree"
@@ -22,15 +23,15 @@ func (in *Instance) Solve(ctx context.Context, m *model.Model, t *tracker.Tracke
 	e := in.engine
 	e.ctx, e.model, e.tracker, e.current = ctx, m, t, nil
 	e.program.SetCosts(model.Range(len(m.Variables)), matrix.Costs(m))
+	e.program.Restate(m)
 	return tree.Search(ctx, t, nodeLimit, node{}, e.expand)
 }
 
 func newEngine(m *model.Model, backend linear.Backend) *engine {
 	e := &engine{
 		model: m, backend: backend, fractions: tree.NewFractions(m),
-		program: linear.Relaxation(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
+		program: certified.Open(backend, m), pseudoCosts: make([][2]pseudoCost, len(m.Variables)),
 	}
-	e.lower, e.upper = matrix.Bounds(m)
 	e.nextLower, e.nextUpper = matrix.Bounds(m)
 	return e
 }

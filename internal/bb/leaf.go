@@ -6,18 +6,37 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
 
-// Polish is linear.Polish with a second opinion: on a badly scaled model one solver's
-// vertex can miss the feasibility tolerance where another's does not.
+// Polish rounds the integer variables of x and, if the rows then fail,
+// optimizes the continuous ones anew. It returns nil if that gives no solution.
+// A value within tolerance of an integer can move a big-M row by much more.
 func Polish(ctx context.Context, backend linear.Backend, m *model.Model, x []float64) []float64 {
-	if polished := linear.Polish(ctx, backend, m, x); polished != nil || backend.Name() == Embedded().Name() {
-		return polished
+	if admitted := matrix.Admit(m, x); admitted != nil {
+		return admitted
 	}
-	return linear.Polish(ctx, Embedded(), m, x)
+	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer }) {
+		return nil
+	}
+	lower, upper := matrix.BoundsAt(m, matrix.Rounded(m, x))
+	program := certified.Open(backend, matrix.Within(m, lower, upper))
+	defer program.Close()
+	outcome, err := program.Decide(ctx, linear.Dual)
+	if err != nil || outcome.Status != linear.Optimal {
+		return nil
+	}
+	return matrix.Admit(m, outcome.Values)
+}
+
+// solveWithin solves a model's relaxation within other bounds. Its fixed variables are out of the LP's rows, where no tolerance can move them.
+func solveWithin(ctx context.Context, m *model.Model, backend linear.Backend, lower, upper []float64) (certified.Outcome, error) {
+	program := certified.OpenWithin(backend, m, lower, upper)
+	defer program.Close()
+	return program.Decide(ctx, linear.Dual)
 }
 
 // Settle ends a node whose bounds fix every integer variable. What is left is
@@ -27,14 +46,19 @@ func Settle(ctx context.Context, m *model.Model, backend linear.Backend, t *trac
 		t.Offer(lower)
 		return nil
 	}
-	program := linear.Relaxation(backend, matrix.Within(m, lower, upper))
-	defer program.Close()
-	status, err := program.Solve(ctx, linear.Dual)
-	if err != nil || status == linear.Infeasible {
+	outcome, err := solveWithin(ctx, m, backend, lower, upper)
+	switch {
+	case err != nil || outcome.Status == linear.Infeasible:
 		return err
+	case outcome.Status == linear.Unbounded:
+		return tracker.ErrUnbounded
 	}
-	if status == linear.Optimal && t.Offer(Polish(ctx, backend, m, program.Solution().Values)) {
+	feasible := t.Offer(outcome.Values)
+	switch {
+	case t.Prunes(outcome.Bound + m.Offset + outcome.Rounding):
 		return nil
+	case feasible:
+		return fmt.Errorf("%w: with every integer fixed, the LP's duals do not prove its optimum", linear.ErrNumerical)
 	}
 	return fmt.Errorf("%w: with every integer fixed, the LP's solution does not satisfy the model", linear.ErrNumerical)
 }

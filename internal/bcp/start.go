@@ -13,6 +13,7 @@ import (
 	"github.com/newel-solver/newel/internal/knapsack"
 	"github.com/newel-solver/newel/internal/lagrange"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/internal/work"
@@ -64,19 +65,19 @@ func (in *instance) start(classes []blockform.Class) (*start, error) {
 	}
 
 	summed, rows := in.withOneCopy(classes)
-	program := linear.Relaxation(in.problem.Backend, summed)
+	program := certified.Open(in.problem.Backend, summed)
 	defer program.Close()
-	switch status, err := program.Solve(in.ctx, linear.Dual); {
+	solution, err := program.Certify(in.ctx, linear.Dual)
+	switch {
 	case err != nil:
 		return nil, err
-	case status == linear.Unbounded:
+	case solution.Status == linear.Unbounded:
 		return nil, tracker.ErrUnbounded
-	case status == linear.Infeasible:
+	case solution.Status == linear.Infeasible:
 		in.tracker.Raise(math.Inf(1))
 		return nil, nil
 	}
-	solution := program.Solution()
-	first := &start{duals: make([]float64, len(in.model.Rows)), bound: solution.Objective + in.model.Offset}
+	first := &start{duals: make([]float64, len(in.model.Rows)), bound: solution.Bound + in.model.Offset}
 	for position, i := range rows {
 		first.duals[i] = solution.Duals[position]
 	}

@@ -13,9 +13,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -53,17 +55,16 @@ func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, 
 	}
 	t.Count(func(s *tracker.Stats) { s.Blocks = len(hulls) })
 
-	program := linear.Relaxation(p.Backend, p.Model)
+	program := certified.Open(p.Backend, p.Model)
 	defer program.Close()
 	var cuts []model.Row
 	for {
 		// 1. The LP's bound. The MIP solver that follows has the last word on an LP without one.
-		status, err := program.Solve(ctx, linear.Dual)
-		if err != nil || status != linear.Optimal {
+		solution, err := program.Certify(ctx, linear.Dual)
+		if err != nil || solution.Status != linear.Optimal {
 			return cuts, err
 		}
-		solution := program.Solution()
-		bound := solution.Objective + p.Model.Offset
+		bound := solution.Bound + p.Model.Offset
 		t.Count(func(s *tracker.Stats) {
 			s.RootBound = bound
 			if len(cuts) == 0 {
@@ -87,6 +88,7 @@ func Separate(ctx context.Context, p Problem, t *tracker.Tracker) ([]model.Row, 
 		if len(cuts) == before {
 			return binding(cuts, solution.Duals[len(p.Model.Rows):]), nil
 		}
+		program.Restate(&model.Model{Variables: p.Model.Variables, Rows: slices.Concat(p.Model.Rows, cuts)})
 		t.Count(func(s *tracker.Stats) { s.CutRounds, s.Cuts = s.CutRounds+1, len(cuts) })
 	}
 }

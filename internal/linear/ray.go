@@ -8,16 +8,15 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// ImprovingRay returns a direction in which a model's relaxation is unbounded,
-// and along which the cost falls by more than leastGain, or nil. It minimizes the
-// cost over the recession cone, cut to the unit box. With rational data the
-// integer hull has the same cone.
-func ImprovingRay(ctx context.Context, backend Backend, m *model.Model, leastGain float64) ([]float64, error) {
-	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool {
+// CostsFallFreely reports whether the cost of some variable falls towards an infinite bound. Only then can a model be unbounded.
+func CostsFallFreely(m *model.Model) bool {
+	return slices.ContainsFunc(m.Variables, func(v model.Variable) bool {
 		return v.Cost > 0 && math.IsInf(v.Lower, -1) || v.Cost < 0 && math.IsInf(v.Upper, 1)
-	}) {
-		return nil, nil
-	}
+	})
+}
+
+// RecessionCone returns the model of the directions that no bound and no row of a model stops, with entries up to a radius.
+func RecessionCone(m *model.Model, radius float64) *model.Model {
 	recede := func(bound, unbounded float64) float64 {
 		if math.IsInf(bound, 0) {
 			return unbounded
@@ -26,12 +25,21 @@ func ImprovingRay(ctx context.Context, backend Backend, m *model.Model, leastGai
 	}
 	cone := &model.Model{Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
 	for j, v := range m.Variables {
-		cone.Variables[j].Lower, cone.Variables[j].Upper = recede(v.Lower, -1), recede(v.Upper, 1)
+		cone.Variables[j].Lower, cone.Variables[j].Upper = recede(v.Lower, -radius), recede(v.Upper, radius)
 	}
 	for i, row := range m.Rows {
 		cone.Rows[i].Lower, cone.Rows[i].Upper = recede(row.Lower, row.Lower), recede(row.Upper, row.Upper)
 	}
-	program := Relaxation(backend, cone)
+	return cone
+}
+
+// ImprovingRay returns a direction in the unit box in which a model's relaxation is unbounded, and along
+// which the cost falls by more than leastGain, or nil. It is a column for a master, and no proof.
+func ImprovingRay(ctx context.Context, backend Backend, m *model.Model, leastGain float64) ([]float64, error) {
+	if !CostsFallFreely(m) {
+		return nil, nil
+	}
+	program := Relaxation(backend, RecessionCone(m, 1))
 	defer program.Close()
 	if status, err := program.Solve(ctx, Dual); err != nil || status != Optimal {
 		return nil, err

@@ -47,6 +47,17 @@ func Bounds(m *model.Model) (lower, upper []float64) {
 	return lower, upper
 }
 
+// BoundsAt returns the variables' bounds, with the integers fixed at their values in x.
+func BoundsAt(m *model.Model, x []float64) (lower, upper []float64) {
+	lower, upper = Bounds(m)
+	for j, v := range m.Variables {
+		if v.Integer {
+			lower[j], upper[j] = x[j], x[j]
+		}
+	}
+	return lower, upper
+}
+
 // Costs returns the variables' costs.
 func Costs(m *model.Model) []float64 {
 	costs := make([]float64, len(m.Variables))
@@ -122,6 +133,15 @@ func Within(m *model.Model, lower, upper []float64) *model.Model {
 		}
 	}
 	return within
+}
+
+// WithoutObjective returns the model of which every feasible point is optimal.
+func WithoutObjective(m *model.Model) *model.Model {
+	plain := &model.Model{Name: m.Name, Variables: slices.Clone(m.Variables), Rows: m.Rows}
+	for j := range plain.Variables {
+		plain.Variables[j].Cost = 0
+	}
+	return plain
 }
 
 // BoundByObjective narrows the integers' bounds to the solutions that cost at most

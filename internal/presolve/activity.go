@@ -4,36 +4,16 @@ import (
 	"math"
 
 	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/witness"
 )
 
 // hugeTerm is the size from which a term counts as infinite in an activity.
 // Beside it a float64 has no room for the row's other terms.
 const hugeTerm = 1e15
 
-// sum adds with twice the precision of a float64, so that taking a big M out
-// of an activity leaves the small terms intact.
-type sum struct{ high, low float64 }
-
-// plus is Knuth's error-free addition.
-func (s sum) plus(value float64) sum {
-	high := s.high + value
-	absorbed := high - s.high
-	return sum{high, s.low + ((s.high - (high - absorbed)) + (value - absorbed))}
-}
-
-func (s sum) plusProduct(a, b float64) sum {
-	product := float64(a * b) // the conversion keeps the compiler from fusing
-	s = s.plus(product)
-	s.low += math.FMA(a, b, -product)
-	return s
-}
-
-func (s sum) negated() sum   { return sum{-s.high, -s.low} }
-func (s sum) value() float64 { return s.high + s.low }
-
 // extreme is the least or the greatest value of a row within the bounds.
 type extreme struct {
-	finite   sum
+	finite   witness.Sum
 	infinite int     // terms that are left out of finite
 	size     float64 // the sum of the sizes of the others
 }
@@ -43,7 +23,7 @@ func (e *extreme) add(a, bound float64) {
 		return
 	}
 	if size := math.Abs(a * bound); size < hugeTerm {
-		e.finite = e.finite.plusProduct(a, bound)
+		e.finite = e.finite.PlusProduct(a, bound)
 		e.size += size
 	} else {
 		e.infinite++
@@ -51,16 +31,16 @@ func (e *extreme) add(a, bound float64) {
 }
 
 // room returns limit less the extreme without its term a·bound, and false if that is infinite.
-func (e *extreme) room(limit, a, bound float64) (float64, bool) {
-	room := e.finite.negated().plus(limit)
+func (e *extreme) room(limit, a, bound float64) (witness.Sum, bool) {
+	room := e.finite.Negated().Plus(limit)
 	if !(math.Abs(a*bound) < hugeTerm) {
-		return room.value(), e.infinite == 1
+		return room, e.infinite == 1
 	}
-	return room.plusProduct(a, bound).value(), e.infinite == 0
+	return room.PlusProduct(a, bound), e.infinite == 0
 }
 
 // excess returns by how much the finite terms exceed a limit.
-func (e *extreme) excess(limit float64) float64 { return e.finite.plus(-limit).value() }
+func (e *extreme) excess(limit float64) float64 { return e.finite.Plus(-limit).Value() }
 
 // activity is what the bounds say of one row.
 type activity struct {
@@ -77,7 +57,7 @@ func (p *presolver) activity(i int) (a activity) {
 	for k, j := range row.Variables {
 		coefficient, low, high := row.Coefficients[k], p.lower[j], p.upper[j]
 		if low == high {
-			a.inexact = a.inexact || !isWhole(coefficient*low)
+			a.inexact = a.inexact || !p.isExactTerm(coefficient, j)
 		} else {
 			size := math.Abs(coefficient)
 			if width := size * (high - low); width > a.widest {
@@ -99,13 +79,19 @@ func (p *presolver) activity(i int) (a activity) {
 	return a
 }
 
+// isExactTerm reports whether the term of a fixed variable is a whole number, and not merely rounds to one.
+func (p *presolver) isExactTerm(coefficient float64, j int) bool {
+	term := float64(coefficient * p.lower[j])
+	return isWhole(term) && math.FMA(coefficient, p.lower[j], -term) == 0
+}
+
 // oriented returns the extremes of sign·row.
 func (a *activity) oriented(sign float64) (least, most extreme) {
 	if sign > 0 {
 		return a.least, a.most
 	}
 	least, most = a.most, a.least
-	least.finite, most.finite = least.finite.negated(), most.finite.negated()
+	least.finite, most.finite = least.finite.Negated(), most.finite.Negated()
 	return least, most
 }
 
@@ -121,8 +107,8 @@ func (a *activity) allowance(least *extreme, limit float64) float64 {
 // harmless is an excess that the check is sure to accept, and that no optimum gains from.
 func (a *activity) harmless(limit float64) float64 {
 	if a.continuous {
-		const ulps = 0x1p-50 // a bound that came from this row was rounded once
-		return min(ulps*(math.Abs(limit)+a.most.size+a.least.size), tolerance.Feasibility)
+		// A bound that came from this row was rounded outward.
+		return min(tolerance.Ulps*(math.Abs(limit)+a.most.size+a.least.size), tolerance.Feasibility)
 	}
 	return tolerance.Feasibility
 }

@@ -3,6 +3,8 @@ package presolve
 import (
 	"math"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/witness"
 )
 
 // boundByDominance uses that a variable which gains nothing by rising need never
@@ -66,7 +68,7 @@ func (p *presolver) noteNeeds(i int, sign float64, enough [2][]float64) {
 		}
 		need := math.Inf(1)
 		if room, finite := most.room(limit, -size, low); finite {
-			need = -room / size
+			need = witness.QuotientUp(-room.Lower(), size)
 		}
 		enough[d][j] = max(enough[d][j], need)
 	}

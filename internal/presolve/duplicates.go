@@ -3,7 +3,8 @@ package presolve
 import (
 	"math"
 
-	"github.com/newel-solver/newel/model"
+	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/witness"
 )
 
 // mergeDuplicates gives one of two proportional rows the sides of both, and drops the other.
@@ -64,8 +65,8 @@ func (p *presolver) merge(kept, other int, scratch []float64) bool {
 		if denominator == 0 {
 			numerator, denominator = scratch[j], from.Coefficients[k]
 		}
-		difference := sum{}.plusProduct(scratch[j], denominator).plusProduct(-from.Coefficients[k], numerator)
-		proportional = proportional && scratch[j] != 0 && difference.value() == 0
+		difference := witness.Sum{}.PlusProduct(scratch[j], denominator).PlusProduct(-from.Coefficients[k], numerator)
+		proportional = proportional && scratch[j] != 0 && difference.Value() == 0
 	}
 	for _, j := range into.Variables {
 		scratch[j] = 0
@@ -77,17 +78,25 @@ func (p *presolver) merge(kept, other int, scratch []float64) bool {
 		return false
 	}
 
-	restate := func(side float64) float64 {
-		if math.IsInf(side, 0) {
-			return side * numerator / denominator
-		}
-		free := p.constant(from).negated().plus(side).value()
-		return p.constant(into).plus(free * numerator / denominator).value()
-	}
-	lower, upper := restate(from.Lower), restate(from.Upper)
+	sides := [2]float64{from.Lower, from.Upper}
 	if numerator/denominator < 0 {
-		lower, upper = upper, lower
+		sides[0], sides[1] = sides[1], sides[0]
 	}
+	restate := func(side, direction float64) float64 {
+		if math.IsInf(side, 0) {
+			return math.Inf(int(direction))
+		}
+		room, doubt := p.withoutConstant(from, side)
+		free := room.Value()
+		moved := free * numerator / denominator
+		doubt = (doubt + room.Upper() - room.Lower()) * math.Abs(numerator/denominator)
+		if residual := (witness.Sum{}).PlusProduct(moved, denominator).PlusProduct(-free, numerator); residual.Value() != 0 {
+			doubt += tolerance.Ulps * math.Abs(moved)
+		}
+		constant, more := p.constant(into)
+		return outward(constant.Plus(moved), doubt+more, direction)
+	}
+	lower, upper := restate(sides[0], -1), restate(sides[1], 1)
 	lower, upper = max(into.Lower, lower), min(into.Upper, upper)
 	if lower > upper && lower-upper <= a.allowance(&p.activities[kept].least, upper) {
 		return false // whether both can hold is a matter of tolerances
@@ -96,14 +105,4 @@ func (p *presolver) merge(kept, other int, scratch []float64) bool {
 	from.Lower, from.Upper = math.Inf(-1), math.Inf(1)
 	p.enqueue(kept)
 	return true
-}
-
-// constant returns the terms of a row's fixed variables.
-func (p *presolver) constant(row *model.Row) (constant sum) {
-	for k, j := range row.Variables {
-		if p.fixed(j) && p.lower[j] != 0 {
-			constant = constant.plusProduct(row.Coefficients[k], p.lower[j])
-		}
-	}
-	return constant
 }

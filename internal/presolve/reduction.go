@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/witness"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -62,16 +63,16 @@ func (p *presolver) reduction() *Reduction {
 	m := p.model
 	reduced := &model.Model{Name: m.Name, Variables: make([]model.Variable, 0, len(m.Variables))}
 	r := &Reduction{Model: reduced, fixed: p.lower}
-	position, offset := make([]int, len(m.Variables)), sum{high: m.Offset}
+	position, offset := make([]int, len(m.Variables)), witness.Sum{}.Plus(m.Offset)
 	for j, v := range m.Variables {
 		if p.fixed(j) {
-			offset = offset.plusProduct(v.Cost, p.lower[j])
+			offset = offset.PlusProduct(v.Cost, p.lower[j])
 			continue
 		}
 		v.Lower, v.Upper, position[j] = p.lower[j], p.upper[j], len(r.Variables)
 		reduced.Variables, r.Variables = append(reduced.Variables, v), append(r.Variables, j)
 	}
-	reduced.Offset = offset.value()
+	reduced.Offset = offset.Value()
 	reduced.Rows = p.rows[:0]
 	for i, row := range p.rows {
 		if dropped(&row) {
@@ -89,10 +90,10 @@ func (p *presolver) reduction() *Reduction {
 }
 
 func (p *presolver) withoutFixed(row model.Row, position []int) model.Row {
-	constant := p.constant(&row).negated()
-	for _, side := range []*float64{&row.Lower, &row.Upper} {
-		if !math.IsInf(*side, 0) {
-			*side = constant.plus(*side).value() + 0
+	for _, sign := range signs {
+		if limit := limitOf(&row, sign); !math.IsInf(limit, 0) {
+			room, doubt := p.withoutConstant(&row, sign*limit)
+			setLimit(&row, sign, sign*outward(room, doubt, sign)+0)
 		}
 	}
 	variables := make([]int, 0, len(row.Variables))

@@ -3,6 +3,8 @@ package presolve
 import (
 	"math"
 	"slices"
+
+	"github.com/newel-solver/newel/internal/witness"
 )
 
 const (
@@ -66,9 +68,9 @@ func (p *presolver) propagate(i int, sign float64, least *extreme, allowance flo
 		if !finite {
 			continue
 		}
-		bound := room / size
+		bound := witness.QuotientUp(room.Upper(), size)
 		if p.model.Variables[j].Integer {
-			bound = math.Floor((room + allowance) / size)
+			bound = math.Floor(room.Plus(allowance).Upper() / size)
 		} else if bound < low && size*(low-bound) > allowance {
 			continue // only beside a huge term, which hides that the row cannot hold
 		}
@@ -117,7 +119,7 @@ func (p *presolver) shrinkBigMs(i int) {
 		sign = -1
 	}
 	_, most := a.oriented(sign)
-	newSize := max(most.excess(limitOf(row, sign)), leastNewSize)
+	newSize := max(most.finite.Plus(-limitOf(row, sign)).Upper(), leastNewSize)
 	threshold := leastGain * newSize
 	if most.infinite > 0 || a.largest < threshold {
 		return
@@ -125,19 +127,19 @@ func (p *presolver) shrinkBigMs(i int) {
 	if smallest, knapsack := p.smallestWeight(i); knapsack {
 		threshold = max(threshold, knapsackRatio*smallest)
 	}
-	limit, coefficients := sum{high: limitOf(row, sign)}, slices.Clone(row.Coefficients)
+	limit, coefficients := witness.Sum{}.Plus(limitOf(row, sign)), slices.Clone(row.Coefficients)
 	for k, j := range row.Variables {
 		size := math.Abs(coefficients[k])
 		if size < threshold || p.fixed(j) || !p.model.Variables[j].Integer {
 			continue
 		}
 		_, high := p.oriented(j, sign*coefficients[k])
-		limit = limit.plusProduct(-size, high).plusProduct(newSize, high)
+		limit = limit.PlusProduct(-size, high).PlusProduct(newSize, high)
 		coefficients[k] = math.Copysign(newSize, coefficients[k])
 	}
 	if !slices.Equal(coefficients, row.Coefficients) {
 		row.Coefficients = coefficients
-		setLimit(row, sign, limit.value())
+		setLimit(row, sign, limit.Upper())
 		p.enqueue(i)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -73,6 +74,7 @@ type Summary struct {
 
 	SolutionEngine *string `json:"solution_engine"`
 	BoundEngine    *string `json:"bound_engine"`
+	Reason         string  `json:"reason,omitempty"` // why the status is unproven
 }
 
 // Stats count the work of a solve.
@@ -90,7 +92,7 @@ type Stats struct {
 // NewSummary summarizes a result.
 func NewSummary(r *newel.Result, sense model.Sense) Summary {
 	s := Summary{
-		Status: r.Status, Objective: Number(r.Objective), Bound: Number(r.Bound), Gap: Number(r.Gap),
+		Status: r.Status, Reason: r.Reason, Objective: Number(r.Objective), Bound: Number(r.Bound), Gap: Number(r.Gap),
 		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Method: string(r.Method), Maximize: sense == model.Maximize,
 		Stats: Stats{r.Nodes, r.Blocks, r.Iterations, r.Columns, r.CutRounds, r.Cuts, Number(r.RootBoundBeforeCuts), Number(r.RootBound)},
 	}
@@ -119,6 +121,9 @@ func (s Summary) Facts() [][2]string {
 	facts := [][2]string{
 		{"status", string(s.Status)}, {"objective", s.Objective.String()}, {"bound", s.Bound.String()}, {"gap", s.Gap.Percent()},
 		{"time", fmt.Sprintf("%.2f s", s.Seconds)}, {"method", method},
+	}
+	if s.Reason != "" {
+		facts = slices.Insert(facts, 1, [2]string{"reason", s.Reason})
 	}
 	var sources []string
 	if s.SolutionEngine != nil {

@@ -23,8 +23,14 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// presolveName stands in place of an engine's name for what presolve settled.
-const presolveName = "presolve"
+// These stand in place of an engine's name.
+const (
+	presolveName = "presolve"
+	witnessName  = "witness" // the last LP, which confirms a verdict
+)
+
+// errPresolveInfeasible is a claim, which an attempt without presolve must confirm.
+var errPresolveInfeasible = errors.New("presolve finds no solution")
 
 var errDoesNotCarryOver = fmt.Errorf("%w: the answer for the engines' model does not hold for the model itself", linear.ErrNumerical)
 
@@ -35,7 +41,10 @@ type answer struct {
 	method                      string
 	solutionEngine, boundEngine string
 	chosen                      []colgen.Use
+	duals                       []float64 // that prove the optimum of a linear program
 }
+
+func (a *answer) withdrawBound() { a.Bound, a.boundEngine, a.proven = math.Inf(-1), "", false }
 
 func noAnswer() answer {
 	unknown := math.Inf(-1)
@@ -45,6 +54,7 @@ func noAnswer() answer {
 // attempt is one way of a model through presolve, its parts and the engines, and back.
 type attempt struct {
 	*call
+	method  string // that of the call, unless that cannot confirm a claim
 	model   *model.Model
 	answer  *answer
 	publish func(answer)
@@ -60,18 +70,30 @@ type attempt struct {
 
 // search improves an answer until it is proven. Should presolve stand in the way, it starts again without.
 func (s *call) search(ctx context.Context, m *model.Model, known *answer, publish func(answer)) error {
-	run := func(presolved bool) error {
-		return (&attempt{call: s, model: m, answer: known, publish: publish, scale: tracker.NewScale(m)}).run(ctx, presolved)
+	run := func(method string, presolved bool) error {
+		return s.confirmed(ctx, m, known, publish, func(publish func(answer)) error {
+			return (&attempt{call: s, method: method, model: m, answer: known, publish: publish, scale: tracker.NewScale(m)}).run(ctx, presolved)
+		})
 	}
-	if s.presolves() {
-		err := run(true)
-		if ctx.Err() != nil || !errors.Is(err, linear.ErrNumerical) && !errors.Is(err, ErrUnsuited) {
-			return err
-		} else if errors.Is(err, linear.ErrNumerical) {
-			s.note("the solve starts again without presolve: %v", err)
-		}
+	if !s.presolves() {
+		return run(s.Method, false)
 	}
-	return run(false)
+	first := run(s.Method, true)
+	switch {
+	case ctx.Err() != nil:
+		return first
+	case errors.Is(first, linear.ErrNumerical) || errors.Is(first, errPresolveInfeasible):
+		s.note("the solve starts again without presolve: %v", first)
+	case !errors.Is(first, ErrUnsuited):
+		return first
+	}
+	err := run(s.Method, false)
+	if errors.Is(err, ErrUnsuited) && errors.Is(first, errPresolveInfeasible) {
+		return run("auto", false)
+	} else if errors.Is(err, ErrUnsuited) && errors.Is(first, linear.ErrNumerical) {
+		return first
+	}
+	return err
 }
 
 func (a *attempt) run(ctx context.Context, presolved bool) error {
@@ -79,7 +101,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	m := a.model
 	var given *blockform.Decomposition
 	var err error
-	if slices.Contains([]string{"auto", "bcp", "bp", "blockcuts"}, a.Method) {
+	if slices.Contains([]string{"auto", "bcp", "bp", "blockcuts"}, a.method) {
 		if given, err = a.givenBlocks(m, func() detect.Ordering { return detect.Analyze(ctx, m).Order() }); err != nil {
 			return err
 		}
@@ -98,7 +120,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 		return a.provenInfeasible()
 	} else if presolved {
 		if a.reduction, err = presolve.Reduce(ctx, withBlocksMarked(m, given)); err != nil {
-			return a.provenInfeasible()
+			return errPresolveInfeasible
 		}
 		a.notePresolve()
 	}
@@ -108,7 +130,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 
 	// 3. The parts, and their engines.
 	a.parts = []presolve.Part{presolve.Whole(a.reduction.Model)}
-	if a.Method == "auto" && given == nil && !a.wantsBlocks() && !a.Plugins.any() && a.NodeLimit == 0 {
+	if a.method == "auto" && given == nil && !a.wantsBlocks() && !a.Plugins.any() && a.NodeLimit == 0 {
 		a.parts = presolve.Split(a.reduction.Model)
 	}
 	jobs := a.jobs(ctx, presolved, given)
@@ -127,7 +149,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 	if a.hasGapLimit() {
 		options.Enough = func(objective, bound float64) bool {
 			offset := a.reduction.Model.Offset
-			return a.withinGap(objective+offset, bound+offset)
+			return a.withinGap((objective+offset)/a.magnified.Objective, (bound+offset)/a.magnified.Objective)
 		}
 	}
 	if err = portfolio.Run(ctx, parts, options); err == nil && !a.answer.proven {
@@ -214,7 +236,7 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 		if start != nil {
 			p.Start = matrix.Admit(j.model, a.parts[k].Project(start))
 		}
-		if a.Method != "auto" {
+		if a.method != "auto" {
 			engine, err := j.chosen(ctx)
 			p.Engines, p.Lead = []portfolio.Engine{weighted(engine, 1, 0)}, engine.Name
 			return parts, err
@@ -253,7 +275,7 @@ func (a *attempt) report(standing portfolio.Standing) {
 
 	switch {
 	case a.scale.Refutes(known.Objective, known.Bound):
-		known.Bound, known.boundEngine, known.proven = math.Inf(-1), "", false
+		known.withdrawBound()
 	case standing.Proven && (standing.Solutions == nil || a.carries):
 		known.Bound, known.proven = known.Objective, true
 	default:

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/conflict"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
@@ -39,20 +38,30 @@ func (s *call) findDuals(ctx context.Context, result *Result) error {
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), overtime)
 		defer cancel()
 	}
-	backend, err := s.backend()
-	var duals []float64
-	normal := matrix.Normalize(result.Extended)
-	if err == nil {
-		duals, err = linear.DualsAt(ctx, backend, normal, result.Solution)
-	}
-	if errors.Is(err, linear.ErrNumerical) && backend.Name() != bb.Embedded().Name() {
-		duals, err = linear.DualsAt(ctx, bb.Embedded(), normal, result.Solution)
-	}
-	if err != nil {
-		return fmt.Errorf("there are no duals: %w", err)
+	duals := result.provingDuals
+	if duals == nil || len(duals) != len(result.Extended.Rows) {
+		var err error
+		if duals, err = s.dualsAt(ctx, matrix.Normalize(result.Extended), result.Solution); err != nil {
+			return fmt.Errorf("there are no duals: %w", err)
+		}
 	}
 	result.Duals, result.ReducedCosts = matrix.InOwnSense(result.Extended, duals)
 	return nil
+}
+
+// dualsAt returns optimal duals of the LP in which the integer variables have their values in the solution x.
+func (s *call) dualsAt(ctx context.Context, m *model.Model, x []float64) ([]float64, error) {
+	backend, err := s.backend()
+	if err != nil {
+		return nil, err
+	}
+	magnified := matrix.Magnify(m)
+	lower, upper := matrix.BoundsAt(m, x)
+	outcome, err := solveFrom(ctx, backend, matrix.Within(magnified.Model, lower, upper), x)
+	if err == nil && outcome.Status != linear.Optimal {
+		err = fmt.Errorf("%w: the LP of a solution has no optimum", linear.ErrNumerical)
+	}
+	return magnified.Duals(outcome.Duals), err
 }
 
 func (s *call) findConflict(ctx context.Context, result *Result) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/tolerance"
@@ -37,7 +38,7 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 	}
 	// 1. HiGHS has called unbounded models optimal. For an LP this check would cost as much as the solve.
 	if matrix.HasInteger(j.model) {
-		if ray, _ := linear.ImprovingRay(ctx, library, j.model, tolerance.ReducedCost); ray != nil {
+		if found, _ := certified.HasImprovingRay(ctx, library, j.model); found {
 			return tracker.ErrUnbounded
 		}
 	}
@@ -62,7 +63,7 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 	// 3. The verdict, as far as it agrees with what is known.
 	switch {
 	case result.Status == linear.Unbounded:
-		if ray, _ := linear.ImprovingRay(ctx, library, j.model, 0); ray == nil {
+		if found, _ := certified.HasImprovingRay(ctx, library, j.model); !found {
 			return fmt.Errorf("%w: HiGHS calls a model unbounded whose relaxation has no ray", linear.ErrNumerical)
 		}
 		return tracker.ErrUnbounded

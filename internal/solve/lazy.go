@@ -210,5 +210,8 @@ func (l *lazy) conclude(ctx context.Context, result *Result) (done bool, err err
 	default:
 		return false, nil
 	}
+	if result.Status != Unproven {
+		result.Reason = ""
+	}
 	return true, nil
 }

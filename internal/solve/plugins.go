@@ -124,7 +124,9 @@ func (p *pluggedLP) Solve(ctx context.Context, _ linear.Algorithm) (linear.Statu
 		err = errors.New("an optimum needs a value for each variable and a dual for each row")
 	default:
 		p.solution = linear.Solution{Objective: m.Objective(answer.Values), Values: slices.Clone(answer.Values), Duals: slices.Clone(answer.Duals)}
-		err = p.Verify(p.solution)
+		if fault := p.Verify(p.solution); fault != nil {
+			err = errors.New(fault.Error()) // as numerical trouble, another solver would step in and hide the plugin's fault
+		}
 	}
 	if err != nil {
 		return 0, fmt.Errorf("the LP solver %s: %w", p.solver.Name(), err)

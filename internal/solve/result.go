@@ -50,6 +50,7 @@ func (p *Progress) Gap() float64 {
 type Result struct {
 	Progress
 	Status        Status
+	Reason        string // why the status is Unproven
 	Sense         model.Sense
 	Method        string                   // the one that ran; of several, the one with the bound
 	Backend       string                   // "" if the method solves no LP
@@ -58,6 +59,8 @@ type Result struct {
 	Extended            *model.Model // the model with the lazy rows that were added; what follows is in its rows
 	Duals, ReducedCosts []float64
 	Conflict            *conflict.Conflict
+
+	provingDuals []float64 // of a linear program's optimum, as a minimization
 }
 
 func finiteOrNaN(value float64) float64 {
@@ -69,7 +72,7 @@ func finiteOrNaN(value float64) float64 {
 
 // progress turns a state of the minimization back into the model's sense.
 func (s *call) progress(state answer) Progress {
-	turn := func(value float64) float64 { return finiteOrNaN(s.sign * value) }
+	turn := func(value float64) float64 { return finiteOrNaN(s.sign * value / s.magnified.Objective) }
 	p := Progress{Elapsed: time.Since(s.began), Solution: state.Solution, Objective: turn(state.Objective), Bound: turn(state.Bound), Stats: state.Stats}
 	p.SolutionEngine, p.BoundEngine, p.Chosen = state.solutionEngine, state.boundEngine, state.chosen
 	// A root that closes can prove more than there is, up to infeasibility for better solutions.

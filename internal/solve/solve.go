@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -28,6 +29,8 @@ type call struct {
 	Config
 	sign  float64
 	began time.Time
+	// magnified is what the engines get. Each answer is in its units.
+	magnified matrix.Magnified
 
 	// Each of these does its work at the first call.
 	loadHiGHS    func() (*highs.Library, error)
@@ -65,7 +68,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (result *Result, 
 func newCall(m *model.Model, config Config) *call {
 	s := &call{
 		Config: config, sign: matrix.Sign(m), began: time.Now(), result: Result{Method: config.Method, Sense: m.Sense, Extended: m}, answer: noAnswer(),
-		loadHiGHS: sync.OnceValues(highs.Load), highsPresent: sync.OnceValue(highs.Present),
+		magnified: matrix.Unmagnified(m), loadHiGHS: sync.OnceValues(highs.Load), highsPresent: sync.OnceValue(highs.Present),
 	}
 	s.preparation = sync.OnceValue(func() time.Duration { return time.Since(s.began) })
 	return s
@@ -88,6 +91,10 @@ func (s *call) solve(ctx context.Context, m *model.Model) (*Result, error) {
 			return nil, err
 		}
 		search = s.searchColumns
+	} else if !s.Plugins.any() {
+		// A plugin is promised the model's own numbers.
+		s.magnified = matrix.Magnify(normal)
+		normal = s.magnified.Model
 	}
 	// A start that holds as it is counts even if the time is up.
 	if len(s.Start) == len(m.Variables) && s.Start != nil && m.Check(s.Start) == nil {
@@ -156,13 +163,13 @@ func (s *call) decide(ctx context.Context, m *model.Model, known answer, search 
 		return err
 	}
 	// Bounds on other parts, or from an engine that missed the ray, say nothing now.
-	known.Bound, known.boundEngine, known.proven = math.Inf(-1), "", false
+	known.withdrawBound()
 	s.publish(known)
 	if known.Solution != nil {
 		return err
 	}
 	witness := noAnswer()
-	switch err = search(ctx, withoutObjective(m), &witness, func(answer) {}); {
+	switch err = search(ctx, matrix.WithoutObjective(m), &witness, func(answer) {}); {
 	case witness.Solution != nil:
 		return tracker.ErrUnbounded
 	case err == nil:
@@ -181,11 +188,14 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 		result.Decomposition = nil
 	}
 	result.Status = StatusOf(ctx, err)
+	if result.Status == "" && errors.Is(err, linear.ErrNumerical) {
+		result.Status = Unproven
+	}
 	switch proven := state.proven; {
 	case errors.Is(err, tracker.ErrUnbounded):
 		result.Status, state.Solution, state.Objective, state.solutionEngine = Unbounded, nil, math.Inf(-1), ""
 		state.chosen = nil
-	case err != nil && result.Status == "" && (!proven || !errors.Is(err, linear.ErrNumerical)):
+	case err != nil && result.Status == "":
 		return nil, err
 	case proven && state.Solution != nil:
 		result.Status = Optimal
@@ -194,6 +204,12 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 	case err == nil:
 		return nil, errors.New("internal error: the search ended without a proof")
 	}
+	if result.Status == Unproven {
+		result.Reason = reasonOf(err)
+	}
+	if state.duals != nil {
+		result.provingDuals = s.magnified.Duals(state.duals)
+	}
 	result.Progress = s.progress(state)
 	if result.Solution != nil {
 		if err := m.Check(result.Solution); err != nil {
@@ -201,6 +217,17 @@ func (s *call) finish(ctx context.Context, m *model.Model, err error) (*Result, 
 		}
 	}
 	return &result, nil
+}
+
+// reasonOf puts the failures of several engines on one line, each once.
+func reasonOf(err error) string {
+	var causes []string
+	for cause := range strings.SplitSeq(err.Error(), "\n") {
+		if !slices.Contains(causes, cause) {
+			causes = append(causes, cause)
+		}
+	}
+	return strings.Join(causes, "; ")
 }
 
 // StatusOf returns the status for an error that is a limit or the end of ctx, and otherwise "".
@@ -223,13 +250,4 @@ func StatusOf(ctx context.Context, err error) Status {
 		return Interrupted
 	}
 	return ""
-}
-
-// withoutObjective returns the model of which every feasible point is optimal.
-func withoutObjective(m *model.Model) *model.Model {
-	plain := &model.Model{Name: m.Name, Variables: slices.Clone(m.Variables), Rows: m.Rows}
-	for j := range plain.Variables {
-		plain.Variables[j].Cost = 0
-	}
-	return plain
 }

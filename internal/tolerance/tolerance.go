@@ -14,6 +14,10 @@ const (
 	// Rounding is the relative error allowed for a sum of floating-point terms.
 	Rounding = 1e-9
 
+	// Ulps is the relative error of a number that was read from a decimal, or rounded to a
+	// float64, with room for a few products. No verdict may rest on less than this part of its terms.
+	Ulps = 0x1p-50
+
 	// Optimality is the absolute gap below which a bound proves a solution optimal.
 	Optimality = 1e-6
 

@@ -5,8 +5,10 @@ package tree
 import (
 	"container/heap"
 	"context"
+	"errors"
 	"math"
 
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/tracker"
 )
 
@@ -26,13 +28,17 @@ type Expand[T any] func(node Node[T], raise func(bound float64)) ([]T, error)
 
 // Search explores the tree below root, and tells the tracker of bounds and nodes.
 // A node limit of 0 means none.
+//
+// A node in numerical trouble is set aside with the bound that it has. Its error ends the search only if no solution reaches that bound.
 func Search[T any](ctx context.Context, t *tracker.Tracker, nodeLimit int, root T, expand Expand[T]) error {
 	open := &queue[T]{}
 	deepest := 2*t.Variables() + 64
+	var trouble error
+	aside := math.Inf(1) // the least bound of the nodes that are set aside
 	var sibling *Node[T] // the node that went into the queue last, while it is there
 	for next := (&Node[T]{Bound: math.Inf(-1), Data: root}); next != nil; {
 		node := *next
-		t.Raise(min(node.Bound, open.bound()))
+		t.Raise(min(node.Bound, open.bound(), aside))
 		if node.Depth > 0 && t.Proven() {
 			return nil
 		}
@@ -45,9 +51,11 @@ func Search[T any](ctx context.Context, t *tracker.Tracker, nodeLimit int, root 
 		t.Count(func(s *tracker.Stats) { s.Nodes++ })
 		children, err := expand(node, func(bound float64) {
 			node.Bound = max(node.Bound, bound)
-			t.Raise(min(node.Bound, open.bound()))
+			t.Raise(min(node.Bound, open.bound(), aside))
 		})
-		if err != nil {
+		if errors.Is(err, linear.ErrNumerical) && node.Depth > 0 {
+			aside, trouble = min(aside, node.Bound), err
+		} else if err != nil {
 			return err
 		}
 		next = nil
@@ -76,7 +84,10 @@ func Search[T any](ctx context.Context, t *tracker.Tracker, nodeLimit int, root 
 			sibling = nil
 		}
 	}
-	t.Raise(math.Inf(1))
+	t.Raise(aside)
+	if !t.Prunes(aside) {
+		return trouble
+	}
 	return nil
 }
 

@@ -13,6 +13,8 @@ func (l *Library) NewLP() linear.LP {
 	in := l.newInstance()
 	// Presolve hides rays, and can answer "unbounded or infeasible".
 	in.check("set an option", in.setString(in.h, "presolve", "off"))
+	// This is the least that HiGHS allows. Its MIP solver keeps the default, which is also its own idea of 0.
+	in.check("set an option", in.setDouble(in.h, "small_matrix_value", 1e-12))
 	in.check("start a callback", in.startCallback(in.h, onSimplexInterrupt))
 	return in
 }

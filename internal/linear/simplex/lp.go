@@ -185,12 +185,10 @@ func (p *LP) Verify(s linear.Solution) error {
 		return value >= v.lower-slack && value <= v.upper+slack &&
 			(reduced <= noise || value <= v.lower+slack) && (reduced >= -noise || value >= v.upper-slack)
 	}
-	activity, size, largestCost := make([]float64, len(p.rows)), make([]float64, len(p.rows)), 0.0
+	activity, size := make([]float64, len(p.rows)), make([]float64, len(p.rows))
 	for j := range p.columns {
-		largestCost = max(largestCost, math.Abs(p.columns[j].cost))
-	}
-	for j := range p.columns {
-		c, priceSize := &p.columns[j], largestCost
+		c := &p.columns[j]
+		priceSize := math.Abs(c.cost)
 		for k, i := range c.entries.Index {
 			term := c.entries.Value[k] * s.Values[j]
 			activity[i], size[i] = activity[i]+term, size[i]+math.Abs(term)
@@ -201,7 +199,7 @@ func (p *LP) Verify(s linear.Solution) error {
 		}
 	}
 	for i := range p.rows {
-		if !check(&p.rows[i], activity[i], size[i], s.Duals[i], largestCost) {
+		if !check(&p.rows[i], activity[i], size[i], s.Duals[i], 0) {
 			return fmt.Errorf("%w: an LP's optimum fails its check at row %d", linear.ErrNumerical, i+1)
 		}
 	}

@@ -104,17 +104,11 @@ func (s *solver) solve(ctx context.Context) (linear.Status, error) {
 	work.Spend(ctx, solveWork*work.Units(len(s.x)))
 	s.position = s.source.Basis()
 	s.restore()
-	largestCost := 0.0
-	for j, cost := range s.cost {
-		largestCost = max(largestCost, math.Abs(cost))
+	for j := range s.x {
 		if s.lower[j] > s.upper[j] {
 			return linear.Infeasible, nil
 		}
-	}
-	for j := range s.x {
-		scale := s.source.variable(j).scale
-		s.primalSlack[j] = max(min(feasibility, tolerance.Dual/scale), 1e-14)
-		s.dualSlack[j] = min(feasibility, tolerance.Dual*scale) + 1e-14*largestCost
+		s.primalSlack[j] = max(min(feasibility, tolerance.Dual/s.source.variable(j).scale), 1e-14)
 	}
 	for round := range mostRounds {
 		s.restore()
@@ -207,11 +201,24 @@ func (s *solver) refactor() {
 		s.work[i] = s.cost[j]
 	}
 	s.factor.solveTransposed(s.work)
+	s.price(s.work)
+}
+
+// price sets the reduced costs for some duals. The tolerance of each allows
+// for the rounding of its own terms, so a penalty that is not paid widens none.
+func (s *solver) price(duals []float64) {
+	const rounding = 1e-14
 	for j := range s.reduced {
-		s.reduced[j] = 0
-		if s.position[j] != basic {
-			s.reduced[j] = s.cost[j] - s.columns[j].Dot(s.work)
+		reduced, size := s.cost[j], math.Abs(s.cost[j])
+		for k, i := range s.columns[j].Index {
+			term := s.columns[j].Value[k] * duals[i]
+			reduced, size = reduced-term, size+math.Abs(term)
 		}
+		if s.position[j] == basic {
+			reduced = 0
+		}
+		s.reduced[j] = reduced
+		s.dualSlack[j] = min(feasibility, tolerance.Dual*s.source.variable(j).scale) + rounding*size
 	}
 }
 

@@ -63,7 +63,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 	result := subproblem.Result{Bound: solved.Bound}
 	for _, x := range slices.Backward(found) {
 		if len(result.Points) < request.Columns && m.Objective(x) < request.Cutoff {
-			x = linear.Polish(ctx, p.backend, m, x)
+			x = bb.Polish(ctx, p.backend, m, x)
 			if x != nil {
 				result.Points = append(result.Points, x[:size])
 			}
@@ -76,7 +76,7 @@ func (p *Pricer) Price(ctx context.Context, request *subproblem.Request) (subpro
 func (p *Pricer) solve(ctx context.Context, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	reduction, err := presolve.Reduce(ctx, m)
 	if errors.Is(err, presolve.ErrInfeasible) {
-		return linear.MIPResult{Status: linear.Infeasible, Bound: math.Inf(1)}, nil
+		reduction = presolve.Identity(m) // that is a claim, which the solver must confirm
 	}
 	if report := options.OnSolution; report != nil {
 		options.OnSolution = func(x []float64) { report(reduction.Restore(x)) }

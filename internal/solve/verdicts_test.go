@@ -1,0 +1,192 @@
+package solve_test
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/newel-solver/newel/internal/formats/cplexlp"
+	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/internal/testkit"
+	"github.com/newel-solver/newel/model"
+)
+
+var (
+	draws     = flag.Int("draws", 300, "how many models the tests of verdicts draw")
+	firstDraw = flag.Int("first-draw", 0, "the seed of the first")
+)
+
+// everyWay returns a configuration for each method with each back end that it can use.
+func everyWay(t *testing.T) (ways []solve.Config) {
+	testkit.HiGHS(t)
+	for _, method := range solve.Methods {
+		for _, backend := range []string{"highs", "simplex"} {
+			if backend == "simplex" && slices.Contains([]string{"chain", "ssdp", "highs"}, method) {
+				continue
+			}
+			config := solve.DefaultConfig()
+			config.Method, config.Backend, config.Threads = method, backend, 1
+			ways = append(ways, config)
+		}
+	}
+	return ways
+}
+
+// tally counts the solves of each way, and those among them that end without a verdict.
+type tally struct{ solves, undecided map[string]int }
+
+// judge solves a model in every way, with some settings drawn, and holds each result against the exact verdict.
+func (c tally) judge(t *testing.T, seed int, r testkit.Random, m *model.Model, ways []solve.Config, right func(*solve.Result) error) {
+	for _, config := range ways {
+		way := config.Method + " on " + config.Backend
+		config.Presolve = !r.OneIn(4)
+		if slices.Contains([]string{"bcp", "bp", "blockcuts"}, config.Method) && r.OneIn(2) {
+			config.Blocks = r.Blocks(len(m.Rows))
+		}
+		// Branch-and-bound need not end on integers without bounds.
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		result, err := solve.Solve(ctx, m, config)
+		cancel()
+		if errors.Is(err, solve.ErrUnsuited) {
+			continue
+		}
+		if err == nil {
+			err = right(result)
+		}
+		if err != nil {
+			t.Errorf("draw %d, %s, presolve %v, blocks %v: %v\n%s", seed, way, config.Presolve, config.Blocks, err, written(m))
+			continue
+		}
+		c.solves[way]++
+		if result.Status == solve.Unproven || result.Status == solve.TimeLimit {
+			c.undecided[way]++
+			if testing.Verbose() {
+				t.Logf("draw %d, %s: %s %s", seed, way, result.Status, result.Reason)
+			}
+		}
+	}
+}
+
+// conclude demands that few solves have ended without a verdict.
+func (c tally) conclude(t *testing.T) {
+	const mostUndecided = 0.01
+	solves, undecided := 0, 0
+	for _, way := range slices.Sorted(maps.Keys(c.solves)) {
+		t.Logf("%-20s %6d solves, %4d without a verdict", way, c.solves[way], c.undecided[way])
+		solves, undecided = solves+c.solves[way], undecided+c.undecided[way]
+	}
+	if float64(undecided) > mostUndecided*float64(solves) {
+		t.Errorf("%d of %d solves have no verdict", undecided, solves)
+	}
+}
+
+func written(m *model.Model) string {
+	var text strings.Builder
+	if _, err := cplexlp.Write(&text, m); err != nil {
+		return fmt.Sprintf("%+v", *m)
+	}
+	return text.String()
+}
+
+// contradicts says how a result breaks a promise of docs/formats.md, given the exact verdict of its model.
+func contradicts(m *model.Model, result *solve.Result, exact testkit.Verdict) error {
+	sign := 1 - 2*float64(m.Sense)
+	gap := 1e-6 + 1e-12*math.Abs(exact.Optimum)
+	if result.Method != "bb" && result.Method != "chain" && result.Method != "ssdp" {
+		gap = 1e-6*math.Abs(exact.Optimum) + 2e-6*float64(result.Blocks+1)
+	}
+	for j, value := range result.Solution {
+		gap += 2e-15 * math.Abs(m.Variables[j].Cost*value)
+	}
+	wrong := false
+	switch {
+	case result.Status == solve.Infeasible:
+		wrong = !exact.Infeasible
+	case result.Status == solve.Unbounded:
+		// Its point may need the feasibility tolerance, but its ray may not.
+		wrong = !exact.Unbounded && (!exact.Infeasible || !hasRay(m))
+	case exact.Unbounded:
+		wrong = !math.IsNaN(result.Bound)
+	case !exact.Infeasible:
+		wrong = sign*result.Bound > sign*exact.Optimum+gap
+	}
+	if result.Status == solve.Optimal && (m.Check(result.Solution) != nil || result.Bound != result.Objective) || wrong {
+		return fmt.Errorf("%s by %s with %v and bound %v, but exactly it is %+v", result.Status, result.BoundEngine, result.Objective, result.Bound, exact)
+	}
+	return nil
+}
+
+// hasRay reports whether a model would be unbounded if all its finite sides and bounds were 0.
+func hasRay(m *model.Model) bool {
+	cone := &model.Model{Sense: m.Sense, Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
+	toZero := func(limits ...*float64) {
+		for _, limit := range limits {
+			if !math.IsInf(*limit, 0) {
+				*limit = 0
+			}
+		}
+	}
+	for j := range cone.Variables {
+		toZero(&cone.Variables[j].Lower, &cone.Variables[j].Upper)
+	}
+	for i := range cone.Rows {
+		toZero(&cone.Rows[i].Lower, &cone.Rows[i].Upper)
+	}
+	verdict, _ := testkit.RationalVerdict(cone, testkit.AsDecimal)
+	return verdict.Unbounded
+}
+
+// against returns the judge of a model's results. One is right if it is so for the decimals, or else for the float64s that hold them.
+func against(m *model.Model, exact testkit.Verdict) func(*solve.Result) error {
+	return func(result *solve.Result) error {
+		err := contradicts(m, result, exact)
+		if err != nil {
+			if binary, decided := testkit.RationalVerdict(m, testkit.AsBinary); decided && contradicts(m, result, binary) == nil {
+				return nil
+			}
+		}
+		return err
+	}
+}
+
+// drawDecided draws models until the exact solver decides one.
+func drawDecided(r testkit.Random) (*model.Model, testkit.Verdict) {
+	for {
+		m := r.Extreme()
+		if exact, decided := testkit.RationalVerdict(m, testkit.AsDecimal); decided {
+			return m, exact
+		}
+	}
+}
+
+func TestNoVerdictContradictsExactArithmetic(t *testing.T) {
+	ways, counts := everyWay(t), tally{map[string]int{}, map[string]int{}}
+	kinds := map[string]int{}
+	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
+		r := testkit.Seeded(uint64(seed))
+		m, exact := drawDecided(r)
+		kinds[fmt.Sprintf("infeasible %v, unbounded %v", exact.Infeasible, exact.Unbounded)]++
+		counts.judge(t, seed, r, m, ways, against(m, exact))
+	}
+	t.Log(kinds)
+	counts.conclude(t)
+}
+
+func TestPowersOfTwoChangeNoVerdict(t *testing.T) {
+	ways, counts := everyWay(t), tally{map[string]int{}, map[string]int{}}
+	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
+		r := testkit.Seeded(^uint64(seed))
+		m, exact := drawDecided(r)
+		scaled, factor := r.Rescaled(m)
+		exact.Optimum *= factor
+		counts.judge(t, seed, r, scaled, ways, against(scaled, exact))
+	}
+	counts.conclude(t)
+}
