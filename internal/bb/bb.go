@@ -131,11 +131,12 @@ func (e *engine) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	}
 	e.current = &vertex{e.program.Basis(), objective}
 	if j < 0 {
-		down, up := n.branch.Narrow(e.model, x, e.program.Lower, e.program.Upper)
-		if down == nil {
-			return nil, Settle(e.ctx, e.model, e.backend, e.tracker, e.program.Lower, e.program.Upper)
+		branches, err := Divide(e.ctx, e.model, e.backend, e.tracker, n.branch, raise)
+		var children []node
+		for up, branch := range branches {
+			children = append(children, node{branch, e.current, up, 0})
 		}
-		return []node{{down, e.current, 0, 0}, {up, e.current, 1, 0}}, nil
+		return children, err
 	}
 	down, up := n.branch.Split(j, x[j])
 	fraction := x[j] - math.Floor(x[j])

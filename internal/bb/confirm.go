@@ -12,8 +12,8 @@ import (
 )
 
 // SolveChecked is the back end's SolveMIP with a second opinion. Branch-and-bound
-// gets a little work to beat the bound that the solver claims. If it does, or if
-// the solver fails or its solution does, branch-and-bound's own answer counts.
+// gets a little work to beat the bound that the solver claims. If it does, or ends with a verdict
+// of its own, or if the solver fails or its solution does, branch-and-bound's answer counts.
 func SolveChecked(ctx context.Context, backend linear.Backend, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	// So much settles most small models, and adds little to the others.
 	const leastWork, workDivisor = 4 * work.Millisecond, 4
@@ -38,6 +38,9 @@ func SolveChecked(ctx context.Context, backend linear.Backend, m *model.Model, o
 		limited, budget := work.Limit(ctx, leastWork+first.Spent()/workDivisor)
 		defer budget.Close()
 		check, err := second.SolveMIP(limited, m, options)
+		if err == nil && check.Status != linear.Stopped {
+			return check, nil
+		}
 		if err != nil || check.Solution == nil || !scale.Refutes(m.Objective(check.Solution), claim.Bound) {
 			return claim, nil //nolint:nilerr // a check that fails refutes nothing
 		}

@@ -8,7 +8,9 @@ import (
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/tree"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -39,26 +41,49 @@ func solveWithin(ctx context.Context, m *model.Model, backend linear.Backend, lo
 	return program.Decide(ctx, linear.Dual)
 }
 
-// Settle ends a node whose bounds fix every integer variable. What is left is
-// one point, which the tracker checks exactly, or else a linear program.
-func Settle(ctx context.Context, m *model.Model, backend linear.Backend, t *tracker.Tracker, lower, upper []float64) error {
+// Divide is one node by itself, for a search whose own means have not settled it. It returns the node's children, if it has any.
+func Divide(ctx context.Context, m *model.Model, backend linear.Backend, t *tracker.Tracker, at *tree.Branch, raise func(float64)) ([]*tree.Branch, error) {
+	// 1. A single point needs no LP, and the tracker checks it exactly.
+	lower, upper := matrix.Bounds(m)
+	at.Bounds(m, lower, upper)
 	if slices.Equal(lower, upper) {
 		t.Offer(lower)
-		return nil
+		return nil, nil
 	}
+
+	// 2. The LP's bound may end the node.
 	outcome, err := solveWithin(ctx, m, backend, lower, upper)
 	switch {
 	case err != nil || outcome.Status == linear.Infeasible:
-		return err
+		return nil, err
 	case outcome.Status == linear.Unbounded:
-		return tracker.ErrUnbounded
+		return nil, tracker.ErrUnbounded
 	}
-	feasible := t.Offer(outcome.Values)
+	x, bound := outcome.Values, outcome.Bound+m.Offset
+	raise(bound)
+	feasible := t.Offer(x)
+	if t.Prunes(bound + outcome.Rounding) {
+		return nil, nil
+	}
+
+	// 3. The branch is on the greatest fraction, or else narrows the integers.
+	j, greatest := -1, 0.0
+	for k, v := range m.Variables {
+		if fraction := tolerance.Fractionality(x[k]); v.Integer && fraction > greatest && x[k] > lower[k] && x[k] < upper[k] {
+			j, greatest = k, fraction
+		}
+	}
+	var down, up *tree.Branch
+	if j >= 0 {
+		down, up = at.Split(j, x[j])
+	} else {
+		down, up = at.Narrow(m, x, lower, upper)
+	}
 	switch {
-	case t.Prunes(outcome.Bound + m.Offset + outcome.Rounding):
-		return nil
+	case down != nil:
+		return []*tree.Branch{down, up}, nil
 	case feasible:
-		return fmt.Errorf("%w: with every integer fixed, the LP's duals do not prove its optimum", linear.ErrNumerical)
+		return nil, fmt.Errorf("%w: with every integer fixed, the LP's duals do not prove its optimum", linear.ErrNumerical)
 	}
-	return fmt.Errorf("%w: with every integer fixed, the LP's solution does not satisfy the model", linear.ErrNumerical)
+	return nil, fmt.Errorf("%w: with every integer fixed, the LP's solution does not satisfy the model", linear.ErrNumerical)
 }

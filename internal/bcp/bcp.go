@@ -15,6 +15,7 @@
 //	restriction.go    what a node demands of it
 //	generate.go       column generation, as a loop over stages of pricing
 //	price.go          one round of pricing, and its Lagrangian bound
+//	rounding.go       what that bound gives up for rounding
 //	oracle.go         one block's pricer
 //	recombine.go      columns spliced from two known ones
 //	stabilization.go  the box penalty, and dual smoothing

@@ -303,8 +303,10 @@ func (g *generator) solveFeasibly(goal *goal) (bool, error) {
 func (g *generator) repair(goal *goal) (bool, error) {
 	m := g.master
 	for {
-		// With free slacks only crossed bounds can make the LP infeasible.
-		if feasible, err := m.solve(); !feasible || m.solution.Objective <= tolerance.Dual {
+		feasible, err := m.solve()
+		if err == nil && !feasible && !goal.diving && !m.hasCrossedBounds() {
+			return false, numerical("the master is called infeasible although its slacks are free")
+		} else if !feasible || m.solution.Objective <= tolerance.Dual {
 			return feasible, err
 		}
 		g.in.tracker.Count(func(s *tracker.Stats) { s.Iterations++ })

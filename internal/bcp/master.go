@@ -3,12 +3,14 @@ package bcp
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/consistency"
 	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/regions"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/witness"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -36,6 +38,9 @@ type master struct {
 	farkas   bool // the LP minimizes its infeasibility, not the cost
 	solution linear.Solution
 	sums     []float64 // by row; zero between uses
+
+	splitError []float64        // by variable
+	checker    *witness.Checker // made when first needed
 }
 
 type rowKind int
@@ -69,6 +74,7 @@ func newMaster(in *instance, classes []blockform.Class, first *start) *master {
 	}
 	rows = m.makeBlocks(classes, coupling, rows)
 	m.splitCosts(first.duals)
+	m.splitError = m.splitErrors()
 	if in.settings.Cuts || in.theorem {
 		m.joinPairs()
 	}
@@ -218,6 +224,11 @@ func (m *master) solve() (bool, error) {
 	m.algorithm, m.solution = linear.Primal, m.program.Solution()
 	m.pool.weigh(m.solution.Values)
 	return true, nil
+}
+
+// hasCrossedBounds reports whether the branches contradict each other in one column.
+func (m *master) hasCrossedBounds() bool {
+	return slices.ContainsFunc(m.pool.columns, func(c *column) bool { return c.terms.lower > c.terms.upper })
 }
 
 // restrained reports whether the box holds a dual back. If not, the solution is one of the true master.

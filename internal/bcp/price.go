@@ -6,10 +6,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/subproblem"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/witness"
 	"github.com/newel-solver/newel/internal/work"
 )
 
@@ -23,38 +23,43 @@ type round struct {
 	// constant is the part of the Lagrangian bound that does not come from pricing.
 	constant float64
 	open     []float64 // by block: the copies that no dive has fixed
+	// The bound gives up margin for the rounding of the pricers' costs, and is at most ceiling.
+	margin, ceiling float64
 }
 
 // newRound works out the constant, and leaves the blocks alone.
 func (m *master) newRound(given []float64) *round {
-	r := &round{master: m, duals: slices.Clone(given), constant: m.in.model.Offset}
-	if m.farkas {
-		r.constant = 0
+	r := &round{master: m, duals: slices.Clone(given), ceiling: math.Inf(1)}
+	var constant witness.Sum
+	if !m.farkas {
+		constant = constant.Plus(m.in.model.Offset)
 	}
 	for i, row := range m.rows {
-		// The bound holds for any duals of the right sign, so noise can be cleared.
-		term := matrix.Least(r.duals[i], row.lower, row.upper)
+		lower, upper := row.lower, row.upper
 		if row.kind == countRow {
-			term = matrix.Least(r.duals[i], row.least, row.most)
+			lower, upper = row.least, row.most
 		}
-		if math.Abs(r.duals[i]) < tolerance.Zero || math.IsInf(term, 0) {
+		side := lower
+		if r.duals[i] < 0 {
+			side = upper
+		}
+		// The bound holds for any duals of the right sign, so noise can be cleared.
+		if math.Abs(r.duals[i]) < tolerance.Zero || math.IsInf(side, 0) {
 			r.duals[i] = 0
 		} else if row.kind != convexityRow {
-			r.constant += term
+			constant = constant.PlusProduct(r.duals[i], side)
 		}
 	}
 	fixed := map[*block]float64{}
 	for _, c := range m.pool.columns {
 		if c.kind == directColumn {
-			reduced := c.reducedCost(r.duals)
-			if term := matrix.Least(reduced, c.terms.lower, c.terms.upper); !math.IsInf(term, 0) || math.Abs(reduced) > tolerance.ReducedCost {
-				r.constant += term
-			}
+			constant = constant.Plus(r.directTerm(c))
 		} else if c.fixed > 0 {
-			r.constant += c.fixed * r.price(c)
+			constant = constant.PlusProduct(c.fixed, r.price(c))
 			fixed[c.block] += c.fixed
 		}
 	}
+	r.constant = constant.Lower()
 	for _, b := range m.blocks {
 		r.open = append(r.open, float64(len(b.copies))-fixed[b])
 	}
@@ -80,15 +85,22 @@ func (m *master) pose(duals []float64) (*round, error) {
 func (r *round) request(b *block) {
 	m, o := r.master, &b.oracle
 	o.request.Costs = make([]float64, len(b.cost))
+	margin := 0.0
 	for k, cost := range b.cost {
+		j := b.copies[0][k]
+		splitError := m.splitError[j]
 		if m.farkas {
-			cost = 0
+			cost, splitError = 0, 0
 		}
-		reduced := cost - b.entries[k].Dot(r.duals)
-		if math.Abs(reduced) > tolerance.Zero || !math.IsInf(b.upper[k]-b.lower[k], 1) {
-			o.request.Costs[k] = reduced
+		reduced, size, roundingError := reducedCost(cost, &b.entries[k], r.duals)
+		// A trace of a cost must not make a block unbounded.
+		if math.Abs(reduced) <= tolerance.Zero && math.IsInf(b.upper[k]-b.lower[k], 1) {
+			reduced, roundingError = 0, roundingError+math.Abs(reduced)
 		}
+		o.request.Costs[k] = reduced
+		margin += r.loss(j, roundingError+splitError, size)
 	}
+	r.margin += margin * float64(len(b.copies))
 	o.request.Patterns, o.cutCost = make([][]subproblem.Pattern, len(b.pairs)), nil
 	for k, side := range b.pairs {
 		for _, cut := range m.pairs[side.pair].cuts {
@@ -133,7 +145,7 @@ func (m *master) columnsPerCall(b *block) int {
 
 // bound returns the Lagrangian bound, and what it would be if no block had a column below its convexity dual.
 func (r *round) bound() (bound, estimate float64) {
-	bound, estimate = r.constant, r.constant
+	sum, estimate := witness.Sum{}.Plus(r.constant).Plus(-r.margin), r.constant
 	for n, b := range r.master.blocks {
 		if r.open[n] == 0 {
 			continue
@@ -141,10 +153,10 @@ func (r *round) bound() (bound, estimate float64) {
 		if math.IsInf(b.oracle.bound, 1) {
 			return math.Inf(1), math.Inf(1)
 		}
-		bound += r.open[n] * b.oracle.bound
+		sum = sum.PlusProduct(r.open[n], b.oracle.bound)
 		estimate += r.open[n] * max(b.oracle.bound, r.duals[b.convexity])
 	}
-	return bound, estimate
+	return min(sum.Lower(), r.ceiling), estimate
 }
 
 // value returns the Lagrangian as it would be if the points that were last found were the best at this round's duals.

@@ -70,13 +70,12 @@ func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 	bound, result, err := s.solveMaster(at, raise)
 	switch {
 	case errors.Is(err, errUndecided):
-		return s.narrow(d, m.point())
+		return s.leaveToLP(d, raise)
 	case errors.Is(err, linear.ErrNumerical) && s.purges < mostPurges:
 		// Many nearly equal columns are what makes a master too ill-conditioned to solve. The children start from few.
-		x := m.point()
 		s.purges++
 		m.remove(m.pool.unkept())
-		return s.narrow(d, x)
+		return s.leaveToLP(d, raise)
 	case err != nil || result == closed:
 		return nil, err
 	}
@@ -112,7 +111,7 @@ func (s *search) expand(at tree.Node[node], raise func(float64)) ([]node, error)
 		return nil, cuts
 	}
 	if len(children) == 0 {
-		return s.narrow(d, x)
+		return s.leaveToLP(d, raise)
 	}
 	return children, nil
 }
@@ -208,16 +207,17 @@ func (s *search) branchingVariable(x []float64) (int, error) {
 	return strongest, err
 }
 
-// narrow goes on where no branch cuts off the master's solution and yet the node is not settled.
-func (s *search) narrow(at decision, x []float64) ([]node, error) {
+// leaveToLP goes on where the master has failed, or where no branch cuts off its solution and yet
+// the node is not settled. The node's compact LP then ends it with a witness, or gives the branch.
+func (s *search) leaveToLP(at decision, raise func(float64)) ([]node, error) {
 	m := s.master
 	if m.aggregates() {
 		return nil, errNeedsCopies
 	}
-	down, up := at, at
-	down.bounds, up.bounds = at.bounds.Narrow(s.in.model, x, m.at.lower, m.at.upper)
-	if down.bounds == nil {
-		return nil, bb.Settle(s.in.ctx, s.in.strict, s.in.problem.Backend, s.in.tracker, m.at.lower, m.at.upper)
+	branches, err := bb.Divide(s.in.ctx, s.in.strict, s.in.problem.Backend, s.in.tracker, at.bounds, raise)
+	var children []node
+	for _, at.bounds = range branches {
+		children = append(children, node{decision: at})
 	}
-	return []node{{decision: down}, {decision: up}}, nil
+	return children, err
 }

@@ -44,6 +44,10 @@ const (
 	// Zero is the size below which a value from the LP solver is noise.
 	Zero = 1e-9
 
+	// Negligible is the largest reduced cost that may count as 0 on a variable without
+	// a bound, where a model is too large for rational arithmetic. See package witness.
+	Negligible = 1e-11
+
 	// Infinity is the size from which a bound in a file means "no bound".
 	Infinity = 1e20
 )

@@ -7,6 +7,23 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
+// ImpliedByRows returns bounds that hold for every solution, and are finite where a row shows that.
+func (c *Checker) ImpliedByRows() *Box {
+	if c.ofRows == nil {
+		c.ofRows = impliedBox(c.model, math.Inf(1))
+	}
+	return c.ofRows
+}
+
+// ImpliedAround returns such bounds for the solutions that cost at most a ceiling, which is above a given cost.
+func (c *Checker) ImpliedAround(cost float64) (box *Box, ceiling float64) {
+	if c.belowCeiling == nil || cost >= c.ceiling {
+		c.ceiling = cost + math.Abs(cost) + 1
+		c.belowCeiling = impliedBox(c.model, c.ceiling)
+	}
+	return c.belowCeiling, c.ceiling
+}
+
 // impliedBox returns bounds on the solutions that cost at most ceiling, which may be +∞. They are
 // the model's own, and in place of an infinite one any that a row implies. They need not be tight,
 // since they only multiply reduced costs that are nearly 0.

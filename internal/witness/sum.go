@@ -62,6 +62,9 @@ func (s Sum) Lower() float64 {
 // Upper returns a number that is not below the true sum. It is +∞ after an overflow.
 func (s Sum) Upper() float64 { return -s.Negated().Lower() }
 
+// Size returns a number that is not below the absolute value of the true sum.
+func (s Sum) Size() float64 { return max(s.Upper(), -s.Lower()) }
+
 // PlusLeast returns the sum with a further term that is not above factor·x for any x between two bounds.
 // If there is no such term, it returns the sum as it is, and false.
 func (s Sum) PlusLeast(factor Sum, lower, upper float64) (sum Sum, finite bool) {

@@ -28,10 +28,10 @@ const (
 	Lenient
 )
 
-// Negligible reports whether a sum is tiny both in itself and against the sizes of its own terms.
-func Negligible(sum Sum, size float64) bool {
-	const absolute, relative = 1e-11, 0x1p-44
-	return max(sum.Upper(), -sum.Lower()) <= min(absolute, relative*size)
+// Negligible reports whether an amount is tiny both in itself and against the sizes of the terms that it is left of.
+func Negligible(amount, size float64) bool {
+	const relative = 0x1p-44
+	return math.Abs(amount) <= min(tolerance.Negligible, relative*size)
 }
 
 // Duals are multipliers of the rows. Corrections may be nil, and otherwise add the digits that Values have no room for.
@@ -67,12 +67,9 @@ func (c *Checker) Bound(box Box, duals Duals, claim float64, rigour Rigour) floa
 		return bound.Lower()
 	}
 	// A solution either costs more than the ceiling, or lies within the bounds that the ceiling implies.
-	if c.belowCeiling == nil || claim > c.ceiling {
-		c.ceiling = claim + math.Abs(claim) + 1
-		c.belowCeiling = impliedBox(c.model, c.ceiling)
-	}
-	if bound, _, finite := c.minimize(ofRows, box, c.belowCeiling, rigour); finite {
-		return min(bound.Lower(), c.ceiling)
+	implied, ceiling := c.ImpliedAround(claim)
+	if bound, _, finite := c.minimize(ofRows, box, implied, rigour); finite {
+		return min(bound.Lower(), ceiling)
 	}
 	return math.Inf(-1)
 }
@@ -82,10 +79,7 @@ func (c *Checker) Infeasible(box Box, ray []float64, rigour Rigour) bool {
 	ofRows, rowSize := c.price(Duals{Values: normalized(ray)}, 0)
 	excess, size, finite := c.minimize(ofRows, box, nil, rigour)
 	if !finite {
-		if c.ofRows == nil {
-			c.ofRows = impliedBox(c.model, math.Inf(1))
-		}
-		excess, size, finite = c.minimize(ofRows, box, c.ofRows, rigour)
+		excess, size, finite = c.minimize(ofRows, box, c.ImpliedByRows(), rigour)
 	}
 	return finite && excess.Lower() > tolerance.Ulps*(rowSize+size)
 }
@@ -144,7 +138,7 @@ func (c *Checker) minimize(bound Sum, box Box, implied *Box, rigour Rigour) (sum
 		}
 		lower, upper := box.Lower[j], box.Upper[j]
 		bound, finite = bound.PlusLeast(reduced, lower, upper)
-		if !finite && rigour == Lenient && Negligible(reduced, c.size[j]) {
+		if !finite && rigour == Lenient && Negligible(reduced.Size(), c.size[j]) {
 			continue
 		}
 		if !finite && implied != nil {
@@ -187,11 +181,11 @@ func (c *Checker) Improves(box Box, ray []float64, rigour Rigour) bool {
 		row := &c.model.Rows[i]
 		move, size := Activity(row, ray)
 		leaves := move.Lower() < 0 && !math.IsInf(row.Lower, -1) || move.Upper() > 0 && !math.IsInf(row.Upper, 1)
-		if leaves && (rigour == Strict || !Negligible(move, size)) {
+		if leaves && (rigour == Strict || !Negligible(move.Size(), size)) {
 			return false
 		}
 	}
-	return slope.Upper() < -tolerance.Ulps*size && (rigour == Strict || !Negligible(slope, size))
+	return slope.Upper() < -tolerance.Ulps*size && (rigour == Strict || !Negligible(slope.Size(), size))
 }
 
 // Activity returns the value of a row at x, and the sum of the sizes of its terms.

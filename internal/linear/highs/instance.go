@@ -58,7 +58,7 @@ func (l *Library) newInstance() *instance {
 
 func (in *instance) check(action string, status int32) {
 	if status == callFailed && in.err == nil {
-		in.err = fmt.Errorf("HiGHS refused to %s (it takes no coefficient of 1e15 or more)", action)
+		in.err = fmt.Errorf("%w: HiGHS refused to %s (it takes no coefficient of 1e15 or more)", linear.ErrNumerical, action)
 	}
 }
 

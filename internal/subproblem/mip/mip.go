@@ -105,15 +105,15 @@ func hasUnboundedInteger(m *model.Model) bool {
 }
 
 // solveTilted settles a block that the solver calls unbounded or infeasible
-// although no ray gains more than the master's tolerance. Charging that tolerance
-// for each unit towards an infinite bound makes it bounded, if it is feasible.
+// although no ray gains more than the master's tolerance. If its rays gain next to nothing, a
+// negligible charge for each unit towards an infinite bound makes it bounded. Otherwise it has no bound.
 func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	tilted := &model.Model{Variables: slices.Clone(m.Variables), Rows: m.Rows}
 	for j := range tilted.Variables {
 		if v := &tilted.Variables[j]; math.IsInf(v.Upper, 1) && !math.IsInf(v.Lower, -1) {
-			v.Cost += 2 * tolerance.ReducedCost
+			v.Cost += tolerance.Negligible
 		} else if math.IsInf(v.Lower, -1) && !math.IsInf(v.Upper, 1) {
-			v.Cost -= 2 * tolerance.ReducedCost
+			v.Cost -= tolerance.Negligible
 		}
 	}
 	solved, err := p.solve(ctx, tilted, options)
