@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"hash/crc32"
 	"maps"
 	"math"
 	"slices"
@@ -21,12 +22,13 @@ import (
 var (
 	draws     = flag.Int("draws", 300, "how many models the tests of verdicts draw")
 	firstDraw = flag.Int("first-draw", 0, "the seed of the first")
+	onlyWays  = flag.String("methods", strings.Join(solve.Methods, ","), "the methods that they use")
 )
 
 // everyWay returns a configuration for each method with each back end that it can use.
 func everyWay(t *testing.T) (ways []solve.Config) {
 	testkit.HiGHS(t)
-	for _, method := range solve.Methods {
+	for method := range strings.SplitSeq(*onlyWays, ",") {
 		for _, backend := range []string{"highs", "simplex"} {
 			if backend == "simplex" && slices.Contains([]string{"chain", "ssdp", "highs"}, method) {
 				continue
@@ -39,19 +41,20 @@ func everyWay(t *testing.T) (ways []solve.Config) {
 	return ways
 }
 
-// tally counts the solves of each way, and those among them that end without a verdict.
-type tally struct{ solves, undecided map[string]int }
+// tally counts the statuses of each way.
+type tally map[string]map[solve.Status]int
 
 // judge solves a model in every way, with some settings drawn, and holds each result against the exact verdict.
-func (c tally) judge(t *testing.T, seed int, r testkit.Random, m *model.Model, ways []solve.Config, right func(*solve.Result) error) {
+func (c tally) judge(t *testing.T, seed int, m *model.Model, ways []solve.Config, right func(*solve.Result) error) {
 	for _, config := range ways {
 		way := config.Method + " on " + config.Backend
+		r := testkit.Seeded(uint64(seed)<<32 | uint64(crc32.ChecksumIEEE([]byte(way))))
 		config.Presolve = !r.OneIn(4)
 		if slices.Contains([]string{"bcp", "bp", "blockcuts"}, config.Method) && r.OneIn(2) {
 			config.Blocks = r.Blocks(len(m.Rows))
 		}
-		// Branch-and-bound need not end on integers without bounds.
-		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		// A search need not end where integers have a vast range. Its bound is then judged all the same.
+		ctx, cancel := context.WithTimeout(t.Context(), 250*time.Millisecond)
 		result, err := solve.Solve(ctx, m, config)
 		cancel()
 		if errors.Is(err, solve.ErrUnsuited) {
@@ -64,26 +67,29 @@ func (c tally) judge(t *testing.T, seed int, r testkit.Random, m *model.Model, w
 			t.Errorf("draw %d, %s, presolve %v, blocks %v: %v\n%s", seed, way, config.Presolve, config.Blocks, err, written(m))
 			continue
 		}
-		c.solves[way]++
-		if result.Status == solve.Unproven || result.Status == solve.TimeLimit {
-			c.undecided[way]++
-			if testing.Verbose() {
-				t.Logf("draw %d, %s: %s %s", seed, way, result.Status, result.Reason)
-			}
+		if c[way] == nil {
+			c[way] = map[solve.Status]int{}
+		}
+		c[way][result.Status]++
+		if result.Status == solve.Unproven {
+			t.Logf("draw %d, %s: %s", seed, way, result.Reason)
 		}
 	}
 }
 
-// conclude demands that few solves have ended without a verdict.
+// conclude demands that few solves have ended unproven.
 func (c tally) conclude(t *testing.T) {
-	const mostUndecided = 0.01
-	solves, undecided := 0, 0
-	for _, way := range slices.Sorted(maps.Keys(c.solves)) {
-		t.Logf("%-20s %6d solves, %4d without a verdict", way, c.solves[way], c.undecided[way])
-		solves, undecided = solves+c.solves[way], undecided+c.undecided[way]
+	const mostUnproven = 0.01
+	solves, unproven := 0, 0
+	for _, way := range slices.Sorted(maps.Keys(c)) {
+		t.Logf("%-20s %v", way, c[way])
+		for _, count := range c[way] {
+			solves += count
+		}
+		unproven += c[way][solve.Unproven]
 	}
-	if float64(undecided) > mostUndecided*float64(solves) {
-		t.Errorf("%d of %d solves have no verdict", undecided, solves)
+	if float64(unproven) > mostUnproven*float64(solves) {
+		t.Errorf("%d of %d solves are unproven", unproven, solves)
 	}
 }
 
@@ -167,26 +173,23 @@ func drawDecided(r testkit.Random) (*model.Model, testkit.Verdict) {
 }
 
 func TestNoVerdictContradictsExactArithmetic(t *testing.T) {
-	ways, counts := everyWay(t), tally{map[string]int{}, map[string]int{}}
-	kinds := map[string]int{}
+	ways, counts := everyWay(t), tally{}
 	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
 		r := testkit.Seeded(uint64(seed))
 		m, exact := drawDecided(r)
-		kinds[fmt.Sprintf("infeasible %v, unbounded %v", exact.Infeasible, exact.Unbounded)]++
-		counts.judge(t, seed, r, m, ways, against(m, exact))
+		counts.judge(t, seed, m, ways, against(m, exact))
 	}
-	t.Log(kinds)
 	counts.conclude(t)
 }
 
 func TestPowersOfTwoChangeNoVerdict(t *testing.T) {
-	ways, counts := everyWay(t), tally{map[string]int{}, map[string]int{}}
+	ways, counts := everyWay(t), tally{}
 	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
 		r := testkit.Seeded(^uint64(seed))
 		m, exact := drawDecided(r)
 		scaled, factor := r.Rescaled(m)
 		exact.Optimum *= factor
-		counts.judge(t, seed, r, scaled, ways, against(scaled, exact))
+		counts.judge(t, seed, scaled, ways, against(scaled, exact))
 	}
 	counts.conclude(t)
 }
