@@ -28,10 +28,25 @@ const (
 	Lenient
 )
 
+// leeway says whether an amount counts as 0, given the sizes of the terms that it is left of.
+type leeway func(amount, size float64) bool
+
+func (r Rigour) allowing(lenient leeway) leeway {
+	if r == Strict {
+		return func(amount, _ float64) bool { return amount == 0 }
+	}
+	return lenient
+}
+
 // Negligible reports whether an amount is tiny both in itself and against the sizes of the terms that it is left of.
 func Negligible(amount, size float64) bool {
+	return math.Abs(amount) <= tolerance.Negligible && cancels(amount, size)
+}
+
+// cancels is Negligible for a ray, whose length means nothing.
+func cancels(amount, size float64) bool {
 	const relative = 0x1p-44
-	return math.Abs(amount) <= min(tolerance.Negligible, relative*size)
+	return math.Abs(amount) <= relative*size
 }
 
 // Duals are multipliers of the rows. Corrections may be nil, and otherwise add the digits that Values have no room for.
@@ -63,12 +78,13 @@ func NewChecker(m *model.Model) *Checker {
 // The claim is what the duals are said to prove. It need not be right.
 func (c *Checker) Bound(box Box, duals Duals, claim float64, rigour Rigour) float64 {
 	ofRows, _ := c.price(duals, 1)
-	if bound, _, finite := c.minimize(ofRows, box, nil, rigour); finite {
+	forgives := rigour.allowing(Negligible)
+	if bound, _, finite := c.minimize(ofRows, box, nil, forgives); finite {
 		return bound.Lower()
 	}
 	// A solution either costs more than the ceiling, or lies within the bounds that the ceiling implies.
 	implied, ceiling := c.ImpliedAround(claim)
-	if bound, _, finite := c.minimize(ofRows, box, implied, rigour); finite {
+	if bound, _, finite := c.minimize(ofRows, box, implied, forgives); finite {
 		return min(bound.Lower(), ceiling)
 	}
 	return math.Inf(-1)
@@ -77,9 +93,10 @@ func (c *Checker) Bound(box Box, duals Duals, claim float64, rigour Rigour) floa
 // Infeasible reports whether multipliers of the rows are a Farkas ray, which proves that the box holds no solution.
 func (c *Checker) Infeasible(box Box, ray []float64, rigour Rigour) bool {
 	ofRows, rowSize := c.price(Duals{Values: normalized(ray)}, 0)
-	excess, size, finite := c.minimize(ofRows, box, nil, rigour)
+	forgives := rigour.allowing(cancels)
+	excess, size, finite := c.minimize(ofRows, box, nil, forgives)
 	if !finite {
-		excess, size, finite = c.minimize(ofRows, box, c.ImpliedByRows(), rigour)
+		excess, size, finite = c.minimize(ofRows, box, c.ImpliedByRows(), forgives)
 	}
 	return finite && excess.Lower() > tolerance.Ulps*(rowSize+size)
 }
@@ -131,14 +148,14 @@ func (c *Checker) subtract(row *model.Row, multiple float64) {
 }
 
 // minimize adds the variables' part of the bound, and returns the size of its terms too. Implied may be nil.
-func (c *Checker) minimize(bound Sum, box Box, implied *Box, rigour Rigour) (sum Sum, size float64, finite bool) {
+func (c *Checker) minimize(bound Sum, box Box, implied *Box, forgives leeway) (sum Sum, size float64, finite bool) {
 	for j, reduced := range c.reduced {
 		if c.size[j] == 0 && reduced == (Sum{}) {
 			continue
 		}
 		lower, upper := box.Lower[j], box.Upper[j]
 		bound, finite = bound.PlusLeast(reduced, lower, upper)
-		if !finite && rigour == Lenient && Negligible(reduced.Size(), c.size[j]) {
+		if !finite && forgives(reduced.Size(), c.size[j]) {
 			continue
 		}
 		if !finite && implied != nil {
@@ -168,6 +185,7 @@ func cheapest(factor, lower, upper float64) float64 {
 // With any one solution, it proves that the model is unbounded. That holds with integer variables too, since the data are rational.
 func (c *Checker) Improves(box Box, ray []float64, rigour Rigour) bool {
 	ray = normalized(ray)
+	forgives := rigour.allowing(cancels)
 	var slope Sum
 	size := 0.0
 	for j, step := range ray {
@@ -181,11 +199,11 @@ func (c *Checker) Improves(box Box, ray []float64, rigour Rigour) bool {
 		row := &c.model.Rows[i]
 		move, size := Activity(row, ray)
 		leaves := move.Lower() < 0 && !math.IsInf(row.Lower, -1) || move.Upper() > 0 && !math.IsInf(row.Upper, 1)
-		if leaves && (rigour == Strict || !Negligible(move.Size(), size)) {
+		if leaves && !forgives(move.Size(), size) {
 			return false
 		}
 	}
-	return slope.Upper() < -tolerance.Ulps*size && (rigour == Strict || !Negligible(slope.Size(), size))
+	return slope.Upper() < -tolerance.Ulps*size && !forgives(slope.Size(), size)
 }
 
 // Activity returns the value of a row at x, and the sum of the sizes of its terms.

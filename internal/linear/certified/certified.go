@@ -1,7 +1,7 @@
 // Package certified solves linear programs to verdicts that package witness has confirmed.
 //
 // A back end finds an answer in floating point. If its witness fails, these are tried in turn:
-// refined duals, a fresh start, the embedded simplex, and the simplex method in rational numbers.
+// a refined witness, a fresh start, the embedded simplex, and the simplex method in rational numbers.
 // A small program goes to that last one at once, and its witnesses are checked strictly.
 package certified
 
@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/linear"
@@ -29,6 +28,8 @@ const (
 	largestExactSize = 250_000
 	exactWork        = 3 * work.Second
 )
+
+var errOutOfReach = fmt.Errorf("%w: rational arithmetic does not settle an LP", linear.ErrNumerical)
 
 // Program is the relaxation of a minimization within a box, with the back end's LP that holds it.
 type Program struct {
@@ -130,8 +131,13 @@ func (p *Program) Decide(ctx context.Context, algorithm linear.Algorithm) (Outco
 func (p *Program) escalate(ctx context.Context, best Outcome, failure error, enough func(Outcome) bool) (Outcome, error) {
 	type remedy func() (Outcome, error)
 	refined := func() (Outcome, error) {
-		if failure != nil || best.IsTight() {
-			return Outcome{}, linear.ErrNumerical
+		switch {
+		case errors.Is(failure, errNoFarkasRay):
+			return p.seekFarkasRay(ctx)
+		case errors.Is(failure, errNoImprovingRay):
+			return p.seekImprovingRay(ctx)
+		case failure != nil:
+			return Outcome{}, failure
 		}
 		return p.refine(ctx, best)
 	}
@@ -156,6 +162,9 @@ func (p *Program) escalate(ctx context.Context, best Outcome, failure error, eno
 		case ctx.Err() != nil:
 			return Outcome{}, ctx.Err()
 		case errors.Is(err, linear.ErrNumerical):
+			if failure != nil && !errors.Is(err, errOutOfReach) {
+				failure = err
+			}
 		case err != nil || enough(outcome):
 			return outcome, err
 		case failure != nil || outcome.Bound > best.Bound:
@@ -173,13 +182,13 @@ func (p *Program) ask(ctx context.Context, program linear.LP, algorithm linear.A
 	}
 	switch status {
 	case linear.Infeasible:
-		if ray, err := program.DualRay(); err != nil || !p.checker.Infeasible(p.Box, ray, p.rigour()) {
-			return Outcome{}, fmt.Errorf("%w: an LP is called infeasible, but no ray proves it", linear.ErrNumerical)
+		if ray, err := program.DualRay(); err != nil || !p.isFarkas(ray) {
+			return Outcome{}, errNoFarkasRay
 		}
 		return infeasible(), nil
 	case linear.Unbounded:
-		if ray, err := program.PrimalRay(); err != nil || !p.checker.Improves(p.Box, p.inward(ray), p.rigour()) {
-			return Outcome{}, fmt.Errorf("%w: an LP is called unbounded, but no ray proves it", linear.ErrNumerical)
+		if ray, err := program.PrimalRay(); err != nil || !p.improves(ray) {
+			return Outcome{}, errNoImprovingRay
 		}
 		return unbounded(), nil
 	}
@@ -187,16 +196,6 @@ func (p *Program) ask(ctx context.Context, program linear.LP, algorithm linear.A
 	outcome := p.optimum(solution.Values, solution.Duals)
 	outcome.Bound = p.checker.Bound(p.Box, witness.Duals{Values: solution.Duals}, outcome.Objective, p.rigour())
 	return outcome, nil
-}
-
-// inward clears the entries of a ray that point to a bound. If they were more than noise, the rows will show it.
-func (p *Program) inward(ray []float64) []float64 {
-	for j, step := range ray {
-		if !math.IsInf(matrix.Least(-step, p.Lower[j], p.Upper[j]), -1) {
-			ray[j] = 0
-		}
-	}
-	return ray
 }
 
 // afresh solves the program in an empty LP, without a basis, and with the fixed variables out of the rows.
@@ -212,7 +211,7 @@ func (p *Program) afresh(ctx context.Context, program linear.LP) (Outcome, error
 
 func (p *Program) solveExactly(ctx context.Context, start linear.Basis) (Outcome, error) {
 	if p.exactFails || p.size() > largestExactSize {
-		return Outcome{}, linear.ErrNumerical
+		return Outcome{}, errOutOfReach
 	}
 	limited, budget := work.Limit(ctx, exactWork)
 	defer budget.Close()
@@ -230,20 +229,5 @@ func (p *Program) solveExactly(ctx context.Context, start linear.Basis) (Outcome
 	}
 	// The work is used up, or a ray gains less than the rounding of the model's own numbers.
 	p.exactFails = ctx.Err() == nil
-	return Outcome{}, linear.ErrNumerical
-}
-
-// HasImprovingRay reports whether a model is unbounded unless it is infeasible. It minimizes the cost over
-// the recession cone, which gives either a ray or a finite bound. With rational data the integer hull has the same cone.
-func HasImprovingRay(ctx context.Context, backend linear.Backend, m *model.Model) (bool, error) {
-	if !linear.CostsFallFreely(m) {
-		return false, nil
-	}
-	p := Open(backend, linear.RecessionCone(m, math.Inf(1)))
-	defer p.Close()
-	outcome, err := p.Certify(ctx, linear.Dual)
-	if err == nil && outcome.Status == linear.Optimal && math.IsInf(outcome.Bound, -1) {
-		err = fmt.Errorf("%w: neither a ray nor duals tell whether the model is bounded", linear.ErrNumerical)
-	}
-	return err == nil && outcome.Status == linear.Unbounded, err
+	return Outcome{}, errOutOfReach
 }

@@ -1,7 +1,9 @@
 package certified
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -10,14 +12,112 @@ import (
 	"github.com/newel-solver/newel/model"
 )
 
-// refine corrects the duals y of an optimum, as in the iterative refinement of Gleixner, Steffy and Wolter (2016).
+const (
+	// mostRounds is enough for any LP that floating point can solve at all: each round gains about seven digits.
+	mostRounds = 3
+	// noise is the size below which a magnified value is the solver's own error.
+	noise = 1e-11
+)
+
+// refine mends what an optimum lacks, by the iterative refinement of Gleixner, Steffy and Wolter (2016).
+func (p *Program) refine(ctx context.Context, outcome Outcome) (Outcome, error) {
+	var err error
+	if !outcome.IsTight() {
+		if outcome, err = p.refineDuals(ctx, outcome); err != nil {
+			return Outcome{}, err
+		}
+	}
+	if p.isSharp(outcome) || math.IsInf(outcome.Bound, -1) {
+		return outcome, nil
+	}
+	withValues := func(x []float64) Outcome {
+		refined := p.optimum(x, outcome.Duals)
+		refined.Bound, refined.basis = outcome.Bound, outcome.basis
+		return refined
+	}
+	x, err := p.refineValues(ctx, outcome.Values, outcome.basis, func(x []float64) bool { return p.isSharp(withValues(x)) })
+	if errors.Is(err, linear.ErrNumerical) {
+		return outcome, nil
+	} else if err != nil {
+		return Outcome{}, err
+	}
+	return withValues(x), nil
+}
+
+// refineValues corrects the values x of a vertex until they are good enough, or the rounds are over.
+// The corrections solve the program with its origin at x, magnified until the solver sees what x misses.
+func (p *Program) refineValues(ctx context.Context, x []float64, basis linear.Basis, enough func(x []float64) bool) ([]float64, error) {
+	for round := 0; round < mostRounds && !enough(x); round++ {
+		shifted, factor := p.around(x, basis)
+		program := linear.Relaxation(p.backend, shifted)
+		defer program.Close()
+		program.SetBasis(basis)
+		if status, err := program.Solve(ctx, linear.Dual); err != nil || status != linear.Optimal {
+			return nil, cmp.Or(err, linear.ErrNumerical)
+		}
+		x, basis = slices.Clone(x), program.Basis()
+		for j, correction := range program.Solution().Values {
+			x[j] = min(max(x[j]+correction/factor, p.Lower[j]), p.Upper[j])
+			if math.Abs(x[j])*factor < noise {
+				x[j] = min(max(0, p.Lower[j]), p.Upper[j])
+			}
+		}
+	}
+	return x, nil
+}
+
+// around returns the program with its origin at x, and its bounds and sides times a factor.
+func (p *Program) around(x []float64, basis linear.Basis) (shifted *model.Model, factor float64) {
+	shifted = p.boxed()
+	var limits [][2]*float64
+	worst := 0.0
+	shift := func(value witness.Sum, lower, upper *float64) {
+		for _, limit := range []*float64{lower, upper} {
+			if !math.IsInf(*limit, 0) {
+				*limit = value.Negated().Plus(*limit).Value()
+			}
+		}
+		worst = max(worst, *lower, -*upper)
+		if position := basis[len(limits)]; position != linear.Basic && position != linear.AtZero {
+			worst = max(worst, min(math.Abs(*lower), math.Abs(*upper)))
+		}
+		limits = append(limits, [2]*float64{lower, upper})
+	}
+	for j := range shifted.Variables {
+		shift(witness.Sum{}.Plus(x[j]), &shifted.Variables[j].Lower, &shifted.Variables[j].Upper)
+	}
+	for i := range shifted.Rows {
+		activity, _ := witness.Activity(&shifted.Rows[i], x)
+		shift(activity, &shifted.Rows[i].Lower, &shifted.Rows[i].Upper)
+	}
+	factor = magnification(worst)
+	for _, pair := range limits {
+		for _, limit := range pair {
+			// A correction never comes near a limit that is this far away.
+			const far = 1e9
+			*limit *= factor
+			if math.Abs(*limit) > far {
+				*limit = math.Copysign(math.Inf(1), *limit)
+			}
+		}
+	}
+	return shifted, factor
+}
+
+// magnification returns the power of two that brings an error near 1.
+func magnification(worst float64) float64 {
+	const largestExponent = 100
+	_, exponent := math.Frexp(worst)
+	return math.Ldexp(1, min(-exponent, largestExponent))
+}
+
+// refineDuals corrects the duals y of an optimum.
 // With a variable s for each row's activity, the program is the same as
 //
 //	minimize (c − Aᵀy)·x + y·s   subject to   Ax − s = 0.
 //
 // What the solver took for 0 in those costs is magnified until it sees it. The duals of that LP are the corrections.
-func (p *Program) refine(ctx context.Context, outcome Outcome) (Outcome, error) {
-	const mostRounds = 3
+func (p *Program) refineDuals(ctx context.Context, outcome Outcome) (Outcome, error) {
 	n, m := len(p.model.Variables), len(p.model.Rows)
 	program := p.withActivities()
 	defer program.Close()
@@ -73,7 +173,7 @@ func (p *Program) withActivities() linear.LP {
 // magnify multiplies reduced costs by the power of two that brings the largest of a wrong sign near 1, and returns that.
 // Those of the right sign are cut to a size that troubles no solver. Duals that suit the lower cost suit the true one too.
 func (p *Program) magnify(costs []float64, basis linear.Basis) (factor float64) {
-	const largestCost, largestExponent = 1e4, 100
+	const largestCost = 1e4
 	worst := 0.0
 	for j, cost := range costs {
 		right := basis[j] == linear.AtLower && cost > 0 || basis[j] == linear.AtUpper && cost < 0
@@ -81,8 +181,7 @@ func (p *Program) magnify(costs []float64, basis linear.Basis) (factor float64) 
 			worst = max(worst, math.Abs(cost))
 		}
 	}
-	_, exponent := math.Frexp(worst)
-	factor = math.Ldexp(1, min(-exponent, largestExponent))
+	factor = magnification(worst)
 	for j, cost := range costs {
 		costs[j] = min(max(factor*cost, -largestCost), largestCost)
 	}
@@ -100,7 +199,6 @@ func (p *Program) isFixed(j int) bool {
 // correct adds a magnified correction to the dual of row i. A dual that
 // is no more than the solver's noise becomes 0, which no rounding can spoil.
 func correct(duals witness.Duals, i int, correction, factor float64, slack bool) {
-	const noise = 1e-11
 	dual := witness.Sum{}.Plus(duals.Values[i]).Plus(duals.Corrections[i]).Plus(correction / factor)
 	if slack || math.Abs(dual.Value())*factor < noise {
 		dual = witness.Sum{}
