@@ -32,6 +32,7 @@ linters:
             - "${config-path}/model/*.go"
             - "${config-path}/internal/tolerance/*.go"
             - "${config-path}/internal/matrix/*.go"
+            - "${config-path}/internal/witness/*.go"
             - "${config-path}/internal/atomicfile/*.go"
             - "${config-path}/internal/tkp/*.go"
             - "${config-path}/internal/tracker/*.go"
@@ -52,6 +53,7 @@ linters:
             - github.com/newel-solver/newel/internal/tolerance
             - github.com/newel-solver/newel/internal/matrix
             - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/witness
         searches:
           list-mode: strict
           files:
@@ -111,6 +113,7 @@ linters:
             - github.com/newel-solver/newel/internal/work
             - github.com/newel-solver/newel/internal/atomicfile
             - github.com/newel-solver/newel/internal/linear
+            - github.com/newel-solver/newel/internal/witness
         tree:
           list-mode: strict
           files:
@@ -248,6 +251,7 @@ linters:
             - github.com/newel-solver/newel/internal/linear$
             - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/linear/certified
         bcp:
           list-mode: strict
           files:
@@ -272,6 +276,8 @@ linters:
             - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
+            - github.com/newel-solver/newel/internal/linear/certified
+            - github.com/newel-solver/newel/internal/witness
         plan:
           list-mode: strict
           files:
@@ -318,6 +324,8 @@ linters:
             - github.com/newel-solver/newel/internal/subproblem$
             - github.com/newel-solver/newel/internal/tracker
             - github.com/newel-solver/newel/internal/tree
+            - github.com/newel-solver/newel/internal/linear/certified
+            - github.com/newel-solver/newel/internal/witness
         internal:
           files: ["!$test", "${config-path}/internal/**/*.go", "!${config-path}/internal/report/*.go", "!${config-path}/internal/bench/*.go"]
           deny:

@@ -21,9 +21,37 @@ func Polish(ctx context.Context, backend linear.Backend, m *model.Model, x []flo
 	if admitted := matrix.Admit(m, x); admitted != nil {
 		return admitted
 	}
-	if !slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer }) {
+	if !hasContinuous(m) {
 		return nil
 	}
+	return vertexAt(ctx, backend, m, x)
+}
+
+// Sharpener returns the function that replaces a solution which uses the feasibility tolerance by the best one
+// with the same integers that does not, if there is one. Beside a penalty of 1e9, a row that is missed by 1e-7
+// passes for a gain of 100. It returns nil for a large model, where no other engine could close the gap that this opens.
+func Sharpener(ctx context.Context, m *model.Model) func(x []float64) []float64 {
+	const largestSize = 2500 // rows times variables
+	if len(m.Rows)*len(m.Variables) > largestSize || !hasContinuous(m) {
+		return nil
+	}
+	return func(x []float64) []float64 {
+		if certified.HoldsClosely(m, x) {
+			return x
+		}
+		if vertex := vertexAt(ctx, Embedded(), m, x); vertex != nil {
+			return vertex
+		}
+		return x
+	}
+}
+
+func hasContinuous(m *model.Model) bool {
+	return slices.ContainsFunc(m.Variables, func(v model.Variable) bool { return !v.Integer })
+}
+
+// vertexAt returns the best solution with the integers of x, or nil.
+func vertexAt(ctx context.Context, backend linear.Backend, m *model.Model, x []float64) []float64 {
 	lower, upper := matrix.BoundsAt(m, matrix.Rounded(m, x))
 	program := certified.Open(backend, matrix.Within(m, lower, upper))
 	defer program.Close()

@@ -40,7 +40,7 @@ func (m *master) generate(proven func(bound float64)) (outcome, error) {
 		case err != nil:
 			return outcome{}, err
 		case status == linear.Unbounded:
-			return outcome{}, tracker.ErrUnbounded
+			return outcome{}, m.confirmRay()
 		case status == linear.Infeasible && restoredAt == len(m.columns):
 			return outcome{}, fmt.Errorf("%w: the master is feasible in phase 1 and infeasible in phase 2", linear.ErrNumerical)
 		case status == linear.Infeasible:
@@ -75,7 +75,7 @@ func (m *master) seekFeasibility() (feasible, exact bool, err error) {
 	for {
 		status, err := m.solve()
 		if err != nil || status != linear.Optimal {
-			return false, true, err // no artificial mends crossed bounds
+			return false, matrix.HasCrossedBounds(m.restricted()), err // no artificial mends those
 		}
 		if m.solution.Objective <= tolerance.Dual {
 			return true, true, nil
@@ -87,7 +87,7 @@ func (m *master) seekFeasibility() (feasible, exact bool, err error) {
 	}
 }
 
-// price adds the columns that improve the master. With z its value, and cᵦ the least reduced cost in block b,
+// price adds the columns that improve the master. With z what its duals prove, and cᵦ the least reduced cost in block b,
 //
 //	z + Σᵦ most copiesᵦ · min(cᵦ, 0)
 //
@@ -95,7 +95,7 @@ func (m *master) seekFeasibility() (feasible, exact bool, err error) {
 func (m *master) price() (round, error) {
 	defer m.tracker.Enter(m.tracker.Enter(tracker.Pricing))
 	m.tracker.Count(func(stats *tracker.Stats) { stats.Iterations++ })
-	r := round{bound: m.solution.Objective, settled: true}
+	r := round{bound: m.dualObjective(), settled: true}
 	var improving []*column
 	for b, block := range m.Blocks {
 		if block.Most == 0 {
@@ -175,7 +175,7 @@ func (m *master) priceBlock(b int, tolerated float64) (columns []*column, least 
 func (m *master) pricingCosts(b int) []float64 {
 	costs := make([]float64, len(m.Blocks[b].Variables))
 	for k, j := range m.Blocks[b].Variables {
-		entries := m.withRules(m.entries[j], func(r *rule) float64 { return r.ofVariable(j) })
+		entries := m.directEntries(j)
 		costs[k] = m.cost(m.Totals.Variables[j].Cost) - entries.Dot(m.solution.Duals)
 	}
 	return costs

@@ -90,7 +90,7 @@ func (s *search) newMaster(n node) *master {
 	var fixed []linear.Column
 	for _, j := range s.direct {
 		v := &s.Totals.Variables[j]
-		fixed = append(fixed, linear.Column{Cost: v.Cost, Lower: v.Lower, Upper: v.Upper, Vector: m.withRules(s.entries[j], func(r *rule) float64 { return r.ofVariable(j) })})
+		fixed = append(fixed, linear.Column{Cost: v.Cost, Lower: v.Lower, Upper: v.Upper, Vector: m.directEntries(j)})
 	}
 	for i := range m.rows {
 		for _, sign := range []float64{1, -1} {
@@ -111,6 +111,10 @@ func (m *master) withRules(entries linear.Vector, coefficient func(*rule) float6
 		all.Append(m.ruleRow(r), coefficient(&m.node.rules[r]))
 	}
 	return all
+}
+
+func (m *master) directEntries(j int) linear.Vector {
+	return m.withRules(m.entries[j], func(r *rule) float64 { return r.ofVariable(j) })
 }
 
 func (m *master) entriesOf(c *column) linear.Vector {

@@ -56,6 +56,8 @@ type Part struct {
 	Start   []float64 // may be nil
 	Engines []Engine
 	Lead    string // the name of the likeliest engine
+	// Sharpen, which may be nil, is that of each engine's tracker.
+	Sharpen func(x []float64) []float64
 }
 
 // StartName stands in place of an engine's name for a part's starting solution.

@@ -64,6 +64,7 @@ func (s *schedule) begin(t *turn, threads int) bool {
 	var ctx context.Context
 	if fresh {
 		r.tracker = tracker.New(r.Model, func(state tracker.State) { s.board.post(r, state) })
+		r.tracker.Sharpen = r.part.sharpen
 		r.tracker.Enter(tracker.Searching)
 		ctx, r.cancel = context.WithCancel(s.ctx)
 		ctx, r.meter = work.NewMeter(ctx, s.Patience, func() { s.events.push(event{runner: r}) })

@@ -28,6 +28,7 @@ const leastAudit, auditDivisor = 20 * work.Millisecond, 30
 type part struct {
 	index    int
 	lead     string
+	sharpen  func(x []float64) []float64
 	size     float64
 	runners  []*runner
 	agreed   ledger // of the merged turns
@@ -65,7 +66,7 @@ func newSchedule(ctx context.Context, cancel context.CancelCauseFunc, parts []Pa
 	}
 	for index, given := range parts {
 		m := given.Model
-		p := &part{index: index, lead: given.Lead, size: float64(1 + m.NonZeros() + len(m.Variables))}
+		p := &part{index: index, lead: given.Lead, sharpen: given.Sharpen, size: float64(1 + m.NonZeros() + len(m.Variables))}
 		p.agreed = ledger{scale: tracker.NewScale(m), objective: math.Inf(1)}
 		if given.Start != nil {
 			p.agreed.solution, p.agreed.objective, p.agreed.finder = given.Start, m.Objective(given.Start), StartName

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/colgen"
@@ -232,7 +233,7 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 	var leads []string
 	for k, j := range jobs {
 		p := &parts[k]
-		p.Model = j.integral
+		p.Model, p.Sharpen = j.integral, bb.Sharpener(ctx, j.integral)
 		if start != nil {
 			p.Start = matrix.Admit(j.model, a.parts[k].Project(start))
 		}

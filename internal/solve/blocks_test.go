@@ -153,7 +153,11 @@ func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
 		}
 		want := testkit.Reference(t, m)
 		listen := func(c *solve.Config) {
-			c.OnNote = func(note string) { notes[strings.Join(strings.Fields(note)[:3], " ")]++ }
+			c.OnNote = func(note string) {
+				if !strings.HasSuffix(note, "presolve finds no solution") {
+					notes[strings.Join(strings.Fields(note)[:3], " ")]++
+				}
+			}
 		}
 		expect(random, run(random, r.Shuffled(m), "auto", listen), want)
 		var start []float64
@@ -167,7 +171,7 @@ func TestRestatedBinsAgreeWithHiGHS(t *testing.T) {
 		}
 	})
 	if notes["what breaks the"] == 0 || notes["counting equal items"] == 0 || notes["the solve starts"] > 0 {
-		t.Errorf("both restatements must occur, and no solve may start again: %v", notes)
+		t.Errorf("both restatements must occur, and no solve may start again but to confirm presolve: %v", notes)
 	}
 }
 

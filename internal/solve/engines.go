@@ -143,7 +143,19 @@ func (j *job) blocks(ctx context.Context) (*blockform.Decomposition, error) {
 
 func (j *job) bcp(method string, d *blockform.Decomposition) portfolio.Engine {
 	j.used = d
-	return j.branchAndPrice(method, d, false)
+	engine := j.branchAndPrice(method, d, false)
+	if j.Method != "auto" && !j.Plugins.any() {
+		engine.Successors = j.afterTrouble
+	}
+	return engine
+}
+
+// afterTrouble hands a model to bb where an engine has ended in numerical trouble.
+func (j *job) afterTrouble(cause error) []portfolio.Engine {
+	if !errors.Is(cause, linear.ErrNumerical) {
+		return nil
+	}
+	return []portfolio.Engine{weighted(j.bb(j.backend), 1, 0)}
 }
 
 func (j *job) branchAndPrice(method string, d *blockform.Decomposition, onTrial bool) portfolio.Engine {
@@ -204,10 +216,13 @@ func (j *job) blockCuts(d *blockform.Decomposition) portfolio.Engine {
 	}
 	engine.Successors = func(cause error) []portfolio.Engine {
 		if !errors.Is(cause, errSeparated) {
-			return nil
+			return j.afterTrouble(cause)
 		}
 		general, _ := j.withRows(cuts).general(false)
 		general.Name = engine.Name
+		if general.Successors == nil {
+			general.Successors = j.afterTrouble
+		}
 		return []portfolio.Engine{weighted(general, 1, 0)}
 	}
 	return engine

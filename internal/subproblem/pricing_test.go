@@ -130,16 +130,18 @@ func TestAllPricersAgreeWithEnumeration(t *testing.T) {
 	})
 }
 
-// A ray that gains less than the master's tolerance is no column, and must not make the block's bound useless either.
-func TestAFaintRayLeavesABound(t *testing.T) {
+// A ray that gains less than the master's tolerance is no column. It leaves the block a bound only if its gain is negligible.
+func TestAFaintRayLeavesABoundOnlyIfItIsNegligible(t *testing.T) {
 	block := &subproblem.Block{Model: &model.Model{
 		Variables: []model.Variable{{Upper: math.Inf(1), Integer: true}, {Upper: math.Inf(1)}},
 		Rows:      []model.Row{{Lower: 1, Upper: math.Inf(1), Variables: []int{0, 1}, Coefficients: []float64{1, -1}}},
 	}}
-	request := &subproblem.Request{Costs: []float64{2, -2 - 8e-7}, Cutoff: 3, Columns: 1}
-	request.Lower, request.Upper = matrix.Bounds(block.Model)
-	result, err := mip.New(block, testkit.HiGHS(t), 0).Price(t.Context(), request)
-	if err != nil || result.Ray != nil || !testkit.Near(result.Bound, 2) || len(result.Points) != 1 {
-		t.Errorf("got %+v and %v, want a point and the bound 2", result, err)
+	for gain, want := range map[float64]float64{1e-13: 2, 8e-7: math.Inf(-1)} {
+		request := &subproblem.Request{Costs: []float64{2, -2 - gain}, Cutoff: 3, Columns: 1}
+		request.Lower, request.Upper = matrix.Bounds(block.Model)
+		result, err := mip.New(block, testkit.HiGHS(t), 0).Price(t.Context(), request)
+		if err != nil || result.Ray != nil || result.Bound != want && !testkit.Near(result.Bound, want) || len(result.Points) != 1 {
+			t.Errorf("got %+v and %v, want a point and the bound %v", result, err, want)
+		}
 	}
 }

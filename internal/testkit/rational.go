@@ -180,12 +180,14 @@ func crissCross(costs []*big.Rat, lines []inequality) (y []*big.Rat, ray bool) {
 		k := first(outside, func(k int) bool { return lines[m].a[k].Sign() < 0 })
 		if i < 0 && k < 0 {
 			break
-		} else if k < 0 || i >= 0 && basic[i] < outside[k] {
-			if k = first(outside, func(k int) bool { return lines[i].a[k].Sign() < 0 }); k < 0 {
-				return nil, false
-			}
-		} else if i = first(basic, func(i int) bool { return lines[i].a[k].Sign() > 0 }); i < 0 {
-			return nil, true
+		}
+		if k < 0 || i >= 0 && basic[i] < outside[k] {
+			k = first(outside, func(k int) bool { return lines[i].a[k].Sign() < 0 })
+		} else {
+			i = first(basic, func(i int) bool { return lines[i].a[k].Sign() > 0 })
+		}
+		if i < 0 || k < 0 {
+			return nil, i < 0
 		}
 		exchange(lines, i, k)
 		basic[i], outside[k] = outside[k], basic[i]

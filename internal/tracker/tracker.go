@@ -70,6 +70,8 @@ type Tracker struct {
 	model    *model.Model
 	scale    Scale
 	observer func(State)
+	// Sharpen, if set before the first offer, returns the solution that stands in for a new best one.
+	Sharpen func(x []float64) []float64
 
 	mutex sync.Mutex
 	state State
@@ -165,6 +167,10 @@ func (t *Tracker) Offer(x []float64) bool {
 		return false
 	}
 	objective := t.model.Objective(x)
+	if t.Sharpen != nil && objective < t.State().Objective {
+		x = t.Sharpen(x)
+		objective = t.model.Objective(x)
+	}
 	t.change(func(s *State) bool {
 		if objective >= s.Objective {
 			return false

@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/model"
 )
 
 // Outcome is a confirmed verdict. [linear.Unbounded] says that there is an improving ray, whether or not there is a solution.
@@ -57,20 +59,34 @@ func (p *Program) isSharp(o Outcome) bool {
 // holds reports whether x is a solution. Where rational arithmetic is at hand, x may not use the
 // feasibility tolerance: beside a large cost, that would give an objective far below the true one.
 func (p *Program) holds(x []float64) bool {
-	absolute, relative := tolerance.Feasibility, tolerance.Rounding
 	if p.rigour() == witness.Strict {
-		absolute, relative = 1e-14, 16*tolerance.Ulps
+		return closely.holds(p.model, p.Box, x)
 	}
+	return allowance{tolerance.Feasibility, tolerance.Rounding}.holds(p.model, p.Box, x)
+}
+
+// HoldsClosely reports whether x misses no row and no bound of a model by more than rounding.
+func HoldsClosely(m *model.Model, x []float64) bool {
+	lower, upper := matrix.Bounds(m)
+	return closely.holds(m, witness.Box{Lower: lower, Upper: upper}, x)
+}
+
+// allowance is by how much a bound may be missed, and what part of its terms a row may be missed by beyond that.
+type allowance struct{ absolute, relative float64 }
+
+var closely = allowance{1e-14, 16 * tolerance.Ulps}
+
+func (a allowance) holds(m *model.Model, box witness.Box, x []float64) bool {
 	within := func(value, lower, upper, size float64) bool {
-		return max(lower-value, value-upper) <= absolute+relative*size
+		return max(lower-value, value-upper) <= a.absolute+a.relative*size
 	}
 	for j, value := range x {
-		if !within(value, p.Lower[j], p.Upper[j], 0) {
+		if !within(value, box.Lower[j], box.Upper[j], 0) {
 			return false
 		}
 	}
-	for i := range p.model.Rows {
-		row := &p.model.Rows[i]
+	for i := range m.Rows {
+		row := &m.Rows[i]
 		if activity, size := witness.Activity(row, x); !within(activity.Value(), row.Lower, row.Upper, size) {
 			return false
 		}

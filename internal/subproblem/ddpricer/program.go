@@ -8,9 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/newel-solver/newel/internal/bb"
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/simplex"
+	"github.com/newel-solver/newel/internal/linear/certified"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
@@ -65,12 +66,12 @@ type inequality struct {
 func newProgram(ctx context.Context, m *model.Model, ownRows int) *program {
 	lower, upper := blockform.ImpliedBounds(m)
 	duals := make([]float64, len(m.Rows))
-	relaxation := simplex.New()
-	linear.Load(relaxation, m)
+	relaxation := certified.Open(bb.Embedded(), m)
+	defer relaxation.Close()
 	// Any duals give a valid bound, so a failure costs only speed.
-	if status, err := relaxation.Solve(ctx, linear.Dual); err == nil && status == linear.Optimal {
-		duals = relaxation.Solution().Duals
-	} else if err == nil && status == linear.Infeasible {
+	if outcome, err := relaxation.Certify(ctx, linear.Dual); err == nil && outcome.Status == linear.Optimal {
+		duals = outcome.Duals
+	} else if err == nil && outcome.Status == linear.Infeasible {
 		return nil
 	}
 	p, stageOf := &program{}, make([]int, len(m.Variables))
