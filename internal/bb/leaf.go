@@ -37,12 +37,9 @@ func Sharpener(ctx context.Context, m *model.Model) func(x []float64) []float64 
 	}
 	return func(x []float64) []float64 {
 		if certified.HoldsClosely(m, x) {
-			return x
+			return nil
 		}
-		if vertex := vertexAt(ctx, Embedded(), m, x); vertex != nil {
-			return vertex
-		}
-		return x
+		return vertexAt(ctx, Embedded(), m, x)
 	}
 }
 

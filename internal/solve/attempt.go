@@ -233,7 +233,7 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 	var leads []string
 	for k, j := range jobs {
 		p := &parts[k]
-		p.Model, p.Sharpen = j.integral, bb.Sharpener(ctx, j.integral)
+		p.Model, p.Sharpen = j.integral, bb.Sharpener(ctx, j.model)
 		if start != nil {
 			p.Start = matrix.Admit(j.model, a.parts[k].Project(start))
 		}

@@ -40,6 +40,11 @@ var faults = []fault{
 	{file: "unknown-lp-status.mps", optimum: 780000005051},
 	{file: "cover.lp", optimum: 76},
 	{file: "packing-with-costs.lp", optimum: -999999981.61},
+	{file: "presolve-wrong-infeasible.lp", optimum: 25e9 / 1300},
+	{file: "penalty-wrong-optimal.lp", optimum: -433.1912},
+	{file: "bounded-called-unbounded.lp", optimum: -10624470891.498},
+	{file: "faint-dual.lp", optimum: math.Inf(-1)},
+	{file: "tiny-coefficient.lp", optimum: 5e9},
 }
 
 func (f fault) read(t *testing.T) (*formats.Input, solve.Config) {
@@ -70,8 +75,9 @@ func TestFaultsAreRightByEveryMethod(t *testing.T) {
 	for _, f := range faults {
 		input, config := f.read(t)
 		for _, config.Method = range solve.Methods {
-			for _, config.Presolve = range []bool{true, false} {
-				t.Run(fmt.Sprintf("%s %s%s %s presolve=%v", f.file, f.dec, f.start, config.Method, config.Presolve), func(t *testing.T) {
+			for setting := range 4 {
+				config.Presolve, config.Backend = setting%2 == 0, []string{"auto", "simplex"}[setting/2]
+				t.Run(fmt.Sprintf("%s %s%s %s on %s presolve=%v", f.file, f.dec, f.start, config.Method, config.Backend, config.Presolve), func(t *testing.T) {
 					ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // a hang fails
 					defer cancel()
 					config.Threads = 1

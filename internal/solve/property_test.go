@@ -2,14 +2,12 @@ package solve_test
 
 import (
 	"context"
-	"errors"
 	"math"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tkp"
@@ -230,8 +228,8 @@ func TestCostsWithManyDecimalsTakeOneNode(t *testing.T) {
 	}
 }
 
-// Near 10¹² one unit is below what an LP solver can see. A method may then refuse, but never be wrong.
-func TestHugeNumbersGiveTheOptimumOrAnError(t *testing.T) {
+// Near 10¹² one unit is below what an LP solver can see. A method must see it all the same.
+func TestHugeNumbersGiveTheOptimum(t *testing.T) {
 	all := methods(t, "auto", "chain", "ssdp", "bcp", "bp", "bb")
 	rapid.Check(t, func(t *rapid.T) {
 		r := testkit.Draw(t)
@@ -250,9 +248,7 @@ func TestHugeNumbersGiveTheOptimumOrAnError(t *testing.T) {
 				config.BlockSize = r.Between(1, 3)
 			}
 			result, err := solve.Solve(context.Background(), m, config)
-			if errors.Is(err, linear.ErrNumerical) && method != "auto" && method != "chain" {
-				continue
-			} else if err != nil || result.Status != solve.Optimal || result.Objective != optimum {
+			if err != nil || result.Status != solve.Optimal || result.Objective != optimum {
 				t.Fatalf("%s, units %v and %v: %+v and %v, want %v", method, weightUnit, profitUnit, result, err, optimum)
 			}
 		}
@@ -269,13 +265,8 @@ func TestWeightsInTheMillionsThatDifferByOne(t *testing.T) {
 	} {
 		in.Items = append(in.Items, tkp.Item{Profit: float64(item[0]), Weight: float64(item[1]), Start: item[2], End: item[3]})
 	}
-	m, config := testkit.Must(in), solve.DefaultConfig()
-	config.Method = "highs"
-	if result, err := solve.Solve(t.Context(), m, config); err == nil {
-		expect(t, result, 95)
-	} else if !errors.Is(err, linear.ErrNumerical) {
-		t.Error(err)
-	}
+	m := testkit.Must(in)
+	expect(t, run(t, m, "highs", nil), 95)
 	expect(t, run(t, m, "bcp", func(c *solve.Config) { c.Pricer, c.BlockSize = "mip", 2 }), 95)
 	// A continuous variable that changes nothing hides the chain, so that auto starts with HiGHS.
 	m.Variables = append(m.Variables, model.Variable{Upper: 1})

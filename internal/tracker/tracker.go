@@ -70,7 +70,7 @@ type Tracker struct {
 	model    *model.Model
 	scale    Scale
 	observer func(State)
-	// Sharpen, if set before the first offer, returns the solution that stands in for a new best one.
+	// Sharpen, if set before the first offer, returns a solution to stand in for a new best one, or nil.
 	Sharpen func(x []float64) []float64
 
 	mutex sync.Mutex
@@ -168,8 +168,9 @@ func (t *Tracker) Offer(x []float64) bool {
 	}
 	objective := t.model.Objective(x)
 	if t.Sharpen != nil && objective < t.State().Objective {
-		x = t.Sharpen(x)
-		objective = t.model.Objective(x)
+		if sharp := t.Sharpen(x); sharp != nil && t.model.Check(sharp) == nil {
+			x, objective = sharp, t.model.Objective(sharp)
+		}
 	}
 	t.change(func(s *State) bool {
 		if objective >= s.Objective {
