@@ -22,6 +22,7 @@ import (
 var (
 	draws     = flag.Int("draws", 300, "how many models the tests of verdicts draw")
 	firstDraw = flag.Int("first-draw", 0, "the seed of the first")
+	patience  = flag.Duration("patience", 100*time.Millisecond, "the time limit of each of their solves")
 	onlyWays  = flag.String("methods", strings.Join(solve.Methods, ","), "the methods that they use")
 )
 
@@ -54,7 +55,7 @@ func (c tally) judge(t *testing.T, seed int, m *model.Model, ways []solve.Config
 			config.Blocks = r.Blocks(len(m.Rows))
 		}
 		// A search need not end where integers have a vast range. Its bound is then judged all the same.
-		ctx, cancel := context.WithTimeout(t.Context(), 250*time.Millisecond)
+		ctx, cancel := context.WithTimeout(t.Context(), *patience)
 		result, err := solve.Solve(ctx, m, config)
 		cancel()
 		if errors.Is(err, solve.ErrUnsuited) {
@@ -71,8 +72,8 @@ func (c tally) judge(t *testing.T, seed int, m *model.Model, ways []solve.Config
 			c[way] = map[solve.Status]int{}
 		}
 		c[way][result.Status]++
-		if result.Status == solve.Unproven {
-			t.Logf("draw %d, %s: %s", seed, way, result.Reason)
+		if result.Status == solve.Unproven || result.Status == solve.TimeLimit {
+			t.Logf("draw %d, %s, presolve %v, blocks %v: %s %s", seed, way, config.Presolve, config.Blocks, result.Status, result.Reason)
 		}
 	}
 }
