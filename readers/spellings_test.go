@@ -85,6 +85,8 @@ func TestNoUnitIsGuessedInSilence(t *testing.T) {
 		{"days", "Min stay", right + "|read as days"},
 		{"days", "Min nights", right + "|read as days"},
 		{"days", "week_nights", right + "|read as days"},
+		{"days", "Stay(s)", right + "|read as days"},
+		{"days", "Time in port", right + "|read as days"},
 		{"days", "Length", right + "|read as days"},
 		{"days", "Duration (planned)", right + "|read as days"},
 		{"days", "Kesto (viikkoa)", asks},
@@ -187,7 +189,9 @@ func TestCurrencies(t *testing.T) {
 		"100 EUR;20 USD":         "in USD here, and one in EUR on line 2",
 		"$100;€20":               "convert them to one currency",
 		"100k;20":                "is not a number",
-		"100 all;20":             "is not a number",
+		"100 pln;PLN 20":         "objective 120.",
+		"US $100;20 USD":         "objective 120.",
+		"100 mio;20":             "is not a number",
 		"Rp100.000;Rp20.000":     "set --decimal",
 		"1\u00a0200;1\u2009000 ": "objective 2200.",
 	} {
@@ -202,6 +206,7 @@ func TestRowsThatAreNoJobs(t *testing.T) {
 	table := threeJobs("start;end", "1;4", "3;6", "4;8")
 	for rows, want := range map[string]string{
 		"Total;;;3;370":                        skipped + `5 ("Total")`,
+		"Total;;;3;370\nMax;;;1;150":           skipped + "5",
 		"Total;8;18;3;370":                     skipped + "5",
 		";;Summe:;;999":                        skipped + "5",
 		"Yhteensä;;;3;370,00 EUR":              skipped + "5",
@@ -248,6 +253,8 @@ func TestADateBesideATime(t *testing.T) {
 		{"Date;Time;Hours", "start=Date,duration=Hours", lasting, right},
 		{"start;Klo;Hours", "duration=Hours", lasting, `although "Klo" has times of day`},
 		{"Day;start;end", "", []string{"Mon;9:00;10:00", "Tue;9:00;10:00", "Wed;9:00;10:00"}, `on one day, although "Day" differs`},
+		{"start;start time;end;end time", "", []string{paired[0], paired[1], first + ";soon;" + second + ";02:00"}, `:4: the time "2026-03-13 soon"`},
+		{"start;start time;end", "", []string{first + ";0900;" + second, first + ";1000;" + second, first + ";1100;" + second}, `although "start time" has times of day`},
 		{"Arrival;Arrival time;Nights", "start=Arrival,duration=Nights", stays, right + "|!together"},
 	} {
 		options := readers.Options{Columns: map[string]string{}}

@@ -61,6 +61,7 @@ func TestFormulasWithoutTheirValues(t *testing.T) {
 		"VLOOKUP(\"one\",'My rates'!A:B,2)": computed,
 		"Rate":                              computed,
 		"Jobs[[#This Row],[profit]]/E2":     computed,
+		"[[#This Row],profit]/E2":           computed,
 		"SUM(Jobs[profit])/370":             computed,
 		`IF(H2="",1,0)`:                     computed,
 		`IF(AND(H2<>"a=""",(E2>0)),1,0)`:    computed,

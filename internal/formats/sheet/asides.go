@@ -147,7 +147,7 @@ func (s *sorter) isTotal(row []cell, isAfterJobs bool) bool {
 		return false
 	case hasTime:
 		return onlyLabel
-	case onlyLabel || labelled && isAfterJobs:
+	case onlyLabel, isAfterJobs && (labelled || s.lastTotal > 0 && s.lastTotal == len(s.jobs)):
 		return true
 	}
 	// One job's amounts are also those of a second job that has lost its times.

@@ -12,7 +12,7 @@ import (
 var currencySigns = map[string]string{
 	"$": "USD CAD AUD NZD SGD HKD MXN ARS CLP COP TWD", "€": "EUR", "£": "GBP EGP", "¥": "JPY CNY", "₹": "INR", "₽": "RUB", "₩": "KRW", "₺": "TRY", "₪": "ILS",
 	"us$": "USD", "c$": "CAD", "ca$": "CAD", "a$": "AUD", "au$": "AUD", "nz$": "NZD", "s$": "SGD", "hk$": "HKD", "mx$": "MXN", "nt$": "TWD", "r$": "BRL",
-	"eur": "EUR", "euro": "EUR", "euros": "EUR", "usd": "USD", "dollars": "USD CAD AUD NZD", "gbp": "GBP", "chf": "CHF", "fr": "CHF", "sfr": "CHF",
+	"euro": "EUR", "euros": "EUR", "dollars": "USD CAD AUD NZD", "dh": "AED MAD", "dhs": "AED MAD", "fr": "CHF", "sfr": "CHF",
 	"kr": "SEK NOK DKK ISK", "zł": "PLN", "kč": "CZK", "ft": "HUF", "lei": "RON", "лв": "BGN", "руб": "RUB", "р": "RUB", "грн": "UAH", "tl": "TRY",
 	"rp": "IDR", "rs": "INR PKR LKR NPR", "rm": "MYR", "r": "ZAR", "ksh": "KES", "s/": "PEN", "円": "JPY", "元": "CNY TWD", "rmb": "CNY", "cn¥": "CNY", "원": "KRW",
 }
@@ -21,12 +21,12 @@ func isCurrencySymbol(c rune) bool { return unicode.Is(unicode.Sc, c) }
 
 // currencyCodes returns the currencies that a word may name, or none.
 func currencyCodes(word string) []string {
-	if codes, known := currencySigns[strings.ToLower(strings.TrimSuffix(word, "."))]; known {
+	if codes, known := currencySigns[strings.ToLower(strings.ReplaceAll(strings.TrimSuffix(word, "."), " ", ""))]; known {
 		return strings.Fields(codes)
 	}
 	_, err := currency.ParseISO(word)
-	if err == nil && word == strings.ToUpper(word) || word != "" && strings.TrimFunc(word, isCurrencySymbol) == "" {
-		return []string{word}
+	if err == nil || word != "" && strings.TrimFunc(word, isCurrencySymbol) == "" {
+		return []string{strings.ToUpper(word)}
 	}
 	return nil
 }

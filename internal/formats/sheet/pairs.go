@@ -11,13 +11,13 @@ var timeRoles = []string{startRole, endRole, latestStartRole}
 
 func clockRoleOf(role string) string { return role + "-time" }
 
-// shape is what all the filled cells of a column are.
+// shape is what most filled cells of a column are. The others are faults, or complete in themselves.
 type shape int
 
 const (
-	otherShape shape = iota
-	allDates         // without a time of day
-	allClocks        // times of day without a date
+	otherShape  shape = iota
+	plainDates        // without a time of day
+	plainClocks       // times of day without a date
 )
 
 func shapeOfCell(c cell) shape {
@@ -25,31 +25,38 @@ func shapeOfCell(c cell) shape {
 		switch m, err := calendarMoment(c.text, order); {
 		case err != nil || c.kind == shownAsLength && c.value > 1:
 		case m.kind == timeOfDay:
-			return allClocks
+			return plainClocks
 		case m.isMidnight():
-			return allDates
+			return plainDates
 		}
 	}
 	return otherShape
 }
 
-func (t *Table) shapeOf(column int) (found shape) {
+func (t *Table) shapeOf(column int) shape {
+	const sample = 200
+	counts, filled := map[shape]int{}, 0
 	for c := range t.cells(column) {
-		if isOpen(c) {
-			continue
+		if filled == sample {
+			break
+		} else if !isOpen(c) {
+			counts[shapeOfCell(c)]++
+			filled++
 		}
-		own := shapeOfCell(c)
-		if own == otherShape || found != otherShape && own != found {
-			return otherShape
-		}
-		found = own
 	}
-	return found
+	for _, most := range []shape{plainDates, plainClocks} {
+		if 2*counts[most] > filled {
+			return most
+		}
+	}
+	return otherShape
 }
+
+func withoutSpaces(header string) string { return strings.ReplaceAll(Key(header), " ", "") }
 
 // partnerHeaders returns the headers, without spaces, that a column's partner may have.
 func partnerHeaders(role, header string) (headers []string) {
-	header = strings.ReplaceAll(Key(header), " ", "")
+	header = withoutSpaces(header)
 	for _, pair := range [][2]string{{"date", "time"}, {"day", "time"}, {"datum", "zeit"}, {"datum", "uhrzeit"}, {"datum", "tijd"}, {"date", "heure"}, {"fecha", "hora"}} {
 		for k, word := range pair {
 			if strings.Contains(header, pair[1-k]) {
@@ -91,7 +98,7 @@ func (r *reader) findPartner(role string) (column int, named bool, err error) {
 		return r.roles.of[dateRole], true, nil
 	}
 	for _, wanted := range partnerHeaders(role, r.source.header[own]) {
-		column := slices.IndexFunc(r.source.header, func(header string) bool { return strings.ReplaceAll(Key(header), " ", "") == wanted })
+		column := slices.IndexFunc(r.source.header, func(header string) bool { return withoutSpaces(header) == wanted })
 		if err := r.source.compute([]int{column}); err != nil {
 			return -1, false, err
 		}
@@ -144,10 +151,10 @@ func (r *reader) needsPartners(partners map[string]int) bool {
 	switch {
 	case partners[startRole] < 0:
 		return false
-	case t.shapeOf(of[startRole]) == allClocks:
+	case t.shapeOf(of[startRole]) == plainClocks:
 		return varies(t.cells(partners[startRole], partners[endRole]))
 	case of[endRole] >= 0:
-		return partners[endRole] >= 0 || t.shapeOf(of[endRole]) != allDates
+		return partners[endRole] >= 0 || t.shapeOf(of[endRole]) != plainDates
 	}
 	return r.stated.months == 0 && r.stated.seconds < secondsPerDay
 }
@@ -166,17 +173,21 @@ func varies(cells iter.Seq[cell]) bool {
 
 // warnOfLostPartners names a column that might complete the starts.
 func (r *reader) warnOfLostPartners() {
-	t := r.source
+	t, start := r.source, r.roles.of[startRole]
+	own := t.shapeOf(start)
+	wanted := append(partnerHeaders(startRole, t.header[start]), "weekday", "dayofweek")
 	for column, header := range t.header {
-		isDay := slices.Contains([]string{"day", "weekday", "day of week"}, Key(header)) && !slices.Contains(r.roles.used(), column)
-		switch {
-		case isDay && t.shapeOf(r.roles.of[startRole]) == allClocks && t.shapeOf(column) == otherShape && varies(t.cells(column)):
-			t.WarnAt(t.headerLine, "all jobs are on one day, although %q differs; write dates there", header)
-		case !r.completes(column, r.roles.of[startRole]):
-		case t.shapeOf(column) == allClocks:
-			t.WarnAt(t.headerLine, "the jobs start at midnight, although %q has times of day; --column start-time=HEADER and end-time=HEADER add them to the dates", header)
-		case varies(t.cells(column)):
-			t.WarnAt(t.headerLine, "all jobs are on one day, although %q has dates; --column date=HEADER adds them to the times of day", header)
+		if own == otherShape || slices.Contains(r.roles.used(), column) {
+			continue
+		}
+		theirs := t.shapeOf(column)
+		if theirs == own || theirs == otherShape && !slices.Contains(wanted, withoutSpaces(header)) {
+			continue
+		}
+		if own == plainDates && (theirs == plainClocks || strings.HasSuffix(Key(header), "time")) {
+			t.WarnAt(t.headerLine, "the jobs start at midnight, although %q has times of day; --column start-time=HEADER and end-time=HEADER add those such as 9:30 to the dates", header)
+		} else if own == plainClocks && varies(t.cells(column)) {
+			t.WarnAt(t.headerLine, "all jobs are on one day, although %q differs; --column date=HEADER adds dates to the times of day", header)
 		}
 	}
 }

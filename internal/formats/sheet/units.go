@@ -78,10 +78,10 @@ func unitOf(word string) unit { return unitWords[strings.ToLower(word)].unit }
 var (
 	// These make a header's unit another than the one it names, or name one whose length is not known.
 	unclearWords = strings.Fields("m ms millis milliseconds microseconds nanoseconds half halves quarter quarters fortnight fortnights semesters terms " +
-		"shifts slots periods ticks")
-	// These stand in brackets, or after "in", and are no units.
+		"shifts slots periods ticks quartale quartalen trimestres trimestri kwartalen schichten")
+	// These stand in brackets, and are no units.
 	remarks = strings.Fields("planned plan actual est estimated estimate expected approx average avg total max optional required requested booked " +
-		"net gross calendar incl excl inclusive exclusive number count no hotel house stay los use")
+		"net gross calendar incl excl inclusive exclusive number count no los")
 
 	pluralMark = regexp.MustCompile(`(?i)(\pL{3,})\(s\)`)
 	camelHump  = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
@@ -100,10 +100,11 @@ type reading struct {
 func unitInHeader(header string) reading {
 	// 1. Find the words.
 	header = pluralMark.ReplaceAllStringFunc(narrow(header), func(marked string) string {
-		if word := marked[:len(marked)-len("(s)")]; unitOf(word) != (unit{}) {
-			return word
+		word := marked[:len(marked)-len("(s)")]
+		if slices.Contains([]string{durationRole, "length", "time", "runtime"}, strings.ToLower(word)) {
+			return word + " s"
 		}
-		return marked[:len(marked)-len("(s)")] + " s"
+		return word
 	})
 	header = Key(camelHump.ReplaceAllString(header, "$1 $2"))
 	words := headerWord.FindAllString(header, -1)
@@ -113,7 +114,9 @@ func unitInHeader(header string) reading {
 	for _, parts := range unitPlace.FindAllStringSubmatch(header, -1) {
 		place := strings.Trim(cmp.Or(parts[1], parts[2]), " .")
 		places = append(places, place)
-		unknown = unknown || slices.ContainsFunc(headerWord.FindAllString(place, -1), func(word string) bool { return !slices.Contains(remarks, word) })
+		isUnknown := func(word string) bool { return !slices.Contains(remarks, word) }
+		// The languages that say "in" have their units listed, so "Time in port" has none.
+		unknown = unknown || !strings.HasPrefix(parts[0], "in ") && slices.ContainsFunc(headerWord.FindAllString(place, -1), isUnknown)
 	}
 	places = slices.DeleteFunc(places, func(place string) bool { return unitOf(place) == unit{} || place == "m" })
 	// Beside another unit, "min" may be a minimum.
@@ -200,8 +203,8 @@ func (r *reader) findUnit(needed cell) (unit, error) {
 
 // unitAmongNumbers returns a duration's unit as so many units of times that are plain numbers.
 func (r *reader) unitAmongNumbers(stated reading) (unit, error) {
-	// The years 2001 to 2096 in Unix time, and 2000 to 2099 in a spreadsheet's days.
-	const firstUnix, lastUnix, firstSerial, lastSerial, millisecond = 1e9, 4e9, 36526, 73050, 1000
+	// The years 1979 to 2096 in Unix time, and 2000 to 2099 in a spreadsheet's days.
+	const firstUnix, lastUnix, firstSerial, lastSerial, millisecond = 3e8, 4e9, 36526, 73050, 1000
 	t, same := r.source, unit{seconds: 1}
 	header := t.header[r.roles.of[startRole]]
 	own := unitInHeader(header)

@@ -72,8 +72,8 @@ func (b *Book) Calculator(ctx context.Context) (*Calculator, error) {
 	return c, c.restate()
 }
 
-// tableColumn matches Jobs[cost] and Jobs[[#This Row],[cost]]. Within the table its name may be left out.
-var tableColumn = regexp.MustCompile(`([\pL\d_.]*)\[(?:\[#This Row\], ?\[([^\[\]]+)\]|([^\[\]#]+))\]`)
+// tableColumn matches Jobs[cost], Jobs[[#This Row],[cost]] and Jobs[[#This Row],cost]. Within the table its name may be left out.
+var tableColumn = regexp.MustCompile(`([\pL\d_.]*)\[(?:\[#This Row\], ?(?:\[([^\[\]]+)\]|([^\[\]]+))|([^\[\]#]+))\]`)
 
 // textOrTestOfEmpty matches a text, or a comparison with the empty one.
 var textOrTestOfEmpty = regexp.MustCompile(`(=|<>) *""([^"]|$)|"(?:[^"]|"")*"`)
@@ -111,7 +111,7 @@ func (c *Calculator) restate() error {
 // resolve returns the address that a cell means by a table's column, or else the reference as it is.
 func (c *Calculator) resolve(reference, sheet string, line, column int) string {
 	parts := tableColumn.FindStringSubmatch(reference)
-	name, inThisRow, header := parts[1], parts[2] != "", cmp.Or(parts[2], parts[3])
+	name, inThisRow, header := parts[1], parts[4] == "", cmp.Or(parts[2:]...)
 	for _, table := range c.tables {
 		meant := strings.EqualFold(table.Name, name) || name == "" && strings.EqualFold(table.sheet, sheet) && table.Contains(line, column)
 		k := slices.IndexFunc(table.Headers, func(own string) bool { return strings.EqualFold(own, header) })
