@@ -25,6 +25,7 @@ const (
 type keeper struct {
 	deadline    time.Time // zero if there is none
 	mostReserve time.Duration
+	afterwards  time.Duration // for outputs that follow those of the keeper
 	memoryLimit int64
 	endSearch   func()
 
@@ -49,23 +50,31 @@ type keptFile struct {
 }
 
 // newKeeper returns a keeper, and the context for the search.
-func newKeeper(ctx context.Context, memoryLimit int64) (*keeper, context.Context) {
+func newKeeper(ctx context.Context, memoryLimit int64, afterwards time.Duration) (*keeper, context.Context) {
 	search, cancel := context.WithCancelCause(ctx)
-	k := &keeper{memoryLimit: memoryLimit, closing: make(chan struct{}), endSearch: func() { cancel(context.DeadlineExceeded) }}
+	k := &keeper{memoryLimit: memoryLimit, afterwards: afterwards, closing: make(chan struct{})}
+	k.endSearch = func() { cancel(context.DeadlineExceeded) }
 	if deadline, limited := ctx.Deadline(); limited {
 		k.deadline, k.mostReserve = deadline, time.Until(deadline)/2
 	}
 	return k, search
 }
 
-// guessDuration tells how long a write takes, from how long the model took to read. Only a table is written whole.
+// A write takes about this share of the time that reading the model has taken, as measured on a table of 200,000 rows.
+const (
+	workbookShare = 0.5
+	textShare     = 0.25 // a plan in text, or a report
+)
+
+func share(part float64, of time.Duration) time.Duration { return time.Duration(part * float64(of)) }
+
+// guessDuration tells how long a write takes. A solution that is no table has only the non-zeros, and takes next to nothing.
 func guessDuration(path string, reading time.Duration) time.Duration {
-	const textShare = 4
 	switch format := formats.FormatOf(path); {
 	case format == formats.XLSX:
-		return reading
+		return share(workbookShare, reading)
 	case format.IsTable():
-		return reading / textShare
+		return share(textShare, reading)
 	}
 	return 0
 }
@@ -99,11 +108,12 @@ func (k *keeper) offer(x []float64) {
 
 // reserve is the time before the deadline that the last writes need. The mutex must be held.
 func (k *keeper) reserve() time.Duration {
-	var sum time.Duration
+	sum := k.afterwards
 	for _, file := range k.files {
 		sum += file.duration
 	}
-	return min(sum+sum/4, k.mostReserve)
+	const margin = 1.25
+	return min(share(margin, sum), k.mostReserve)
 }
 
 // setAlarm has the search end when only the reserve is left. The mutex must be held.

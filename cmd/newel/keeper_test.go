@@ -31,7 +31,7 @@ func TestSlowFilesKeepTheLimits(t *testing.T) {
 				began := time.Now()
 				ctx, cancel := context.WithTimeout(t.Context(), limit)
 				defer cancel()
-				k, search := newKeeper(ctx, c.memoryLimit)
+				k, search := newKeeper(ctx, c.memoryLimit, 0)
 				var written []float64
 				k.add(filepath.Join(t.TempDir(), "plan"), c.guess, func(_ string, x []float64) error {
 					time.Sleep(c.duration)
@@ -67,7 +67,7 @@ func improveUntilEnd(search context.Context, k *keeper) (best float64) {
 func TestAFailedWriteIsTriedAgainAtTheEnd(t *testing.T) {
 	for failures, want := range []string{"<nil>", "<nil>", "full"} {
 		synctest.Test(t, func(t *testing.T) {
-			k, _ := newKeeper(t.Context(), 0)
+			k, _ := newKeeper(t.Context(), 0, 0)
 			k.add(filepath.Join(t.TempDir(), "best"), 0, func(string, []float64) error {
 				failures--
 				if failures >= 0 {

@@ -24,7 +24,8 @@ type solveCommand struct {
 	solution, plan, dualsFile, start, report string
 	json, duals, explain                     bool
 
-	first newel.Solution // from start, once it is read
+	first      newel.Solution // from start, once it is read
+	reportTime time.Duration  // a guess of how long the report takes to write
 }
 
 func newSolve() *cobra.Command {
@@ -95,7 +96,10 @@ func (c *solveCommand) run(command *cobra.Command, arguments []string) error {
 // All its times count from began, so that reading is part of them.
 func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time.Time, history *report.History) (result *newel.Result, writeErr, err error) {
 	reading, table := time.Since(began), report.NewProgressTable(c.log(), began)
-	keeper, ctx := newKeeper(ctx, c.memoryLimit)
+	if c.report != "" {
+		c.reportTime = share(textShare, reading)
+	}
+	keeper, ctx := newKeeper(ctx, c.memoryLimit, c.reportTime)
 	keeper.add(c.solution, guessDuration(c.solution, reading), file.WriteSolution)
 	keeper.add(c.plan, guessDuration(c.plan, reading), file.WritePlan)
 	fromStart := func(p *newel.Progress) {
@@ -157,7 +161,7 @@ func (c *solveCommand) blocksToShow(ctx context.Context, m *model.Model, result 
 	defer cancel()
 	if limit := c.timeLimit.value; limit != nil {
 		const grace = 500 * time.Millisecond
-		ctx, cancel = context.WithTimeout(ctx, max(*limit-time.Since(began), grace))
+		ctx, cancel = context.WithTimeout(ctx, max(*limit-time.Since(began)-c.reportTime, grace))
 		defer cancel()
 	}
 	candidates, err := c.decompose(ctx, m)
