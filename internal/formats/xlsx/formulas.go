@@ -282,6 +282,12 @@ func (c *Calculator) checkCall(sheet, name string, tokens []efp.Token) (err erro
 			err = fmt.Errorf("an argument of %s is left out", name)
 		case (name == "IF" && k == 0 || slices.Contains(ofConditions, name)) && !isCondition(argument):
 			err = fmt.Errorf("a condition of %s is no comparison", name)
+		case name == "IF" && k == 0 && mayFail(argument):
+			err = errors.New("it has a look-up or a division inside a condition")
+		case name == "INDEX" && (k > 1 || k == 1 && functionName(argument[0]) != "MATCH"):
+			err = errors.New("INDEX is computed only with one MATCH")
+		case name == "ROUNDUP" && k == 1 && (len(argument) > 1 || argument[0].TValue != "0"):
+			err = errors.New("ROUNDUP is computed only to whole numbers")
 		case len(argument) == 1 && argument[0].TSubType == efp.TokenSubTypeRange:
 			err = c.checkReference(sheet, argument[0].TValue, slices.Contains(ofRanges, name))
 		default:
