@@ -15,6 +15,7 @@ import (
 // Bounds, integrality and rows hold to 1e-6. A row is allowed a further 1e-9 of
 // its terms that are not whole numbers, and the last bit of the terms of continuous
 // variables. So integer data is checked exactly however large it is, up to 2⁵³.
+// A bound or a side of 1e20 or more is none.
 func (m *Model) Check(x []float64) error {
 	if len(x) != len(m.Variables) {
 		return fmt.Errorf("the solution has %d values for %d variables", len(x), len(m.Variables))
@@ -69,8 +70,8 @@ func (m *Model) missesByRounding(row *Row, x []float64, roundedActivity, allowan
 		activity.Add(activity, term.Mul(term, new(big.Rat).SetFloat64(x[j])))
 	}
 	excess := func(side float64) float64 {
-		if math.IsInf(side, 0) {
-			return -side
+		if math.Abs(side) >= tolerance.Infinity {
+			return math.Copysign(math.Inf(1), -side)
 		}
 		difference, _ := new(big.Rat).Sub(activity, new(big.Rat).SetFloat64(side)).Float64()
 		return difference
@@ -83,9 +84,9 @@ func outside(value, lower, upper, allowance float64) string {
 	switch {
 	case !finite(value):
 		return fmt.Sprintf("%v is not a finite number", value)
-	case lower-value > allowance:
+	case lower-value > allowance && lower > -tolerance.Infinity:
 		return fmt.Sprintf("%v is below the lower bound %v", value, lower)
-	case value-upper > allowance:
+	case value-upper > allowance && upper < tolerance.Infinity:
 		return fmt.Sprintf("%v is above the upper bound %v", value, upper)
 	}
 	return ""

@@ -107,8 +107,8 @@ func (r Random) rowNear(point []float64) model.Row {
 		addTerm(&row, j, a)
 		activity += a * point[j]
 	}
-	if r.OneIn(10) {
-		activity = r.decimal(r.Between(-9, 13))
+	if r.OneIn(10) || math.Abs(activity) > 5e13 {
+		activity = r.decimal(r.Between(-9, 12))
 	}
 	shortened := func(value float64) float64 { return parsed(strconv.FormatFloat(value, 'e', 12, 64)) }
 	room := math.Abs(activity) * r.Whole(0, 4) / 8
