@@ -101,3 +101,35 @@ func TestAMistakenChangeIsReported(t *testing.T) {
 		}
 	}
 }
+
+func TestExtremeNumbersAgreeWithExactArithmetic(t *testing.T) {
+	testkit.HiGHS(t)
+	for seed := range uint64(500) {
+		m := testkit.Seeded(seed).Extreme()
+		for j := range m.Variables {
+			m.Variables[j].Integer = false
+		}
+		exact, _ := testkit.RationalVerdict(m, testkit.AsDecimal)
+		for _, backend := range []lp.Backend{lp.HiGHS, lp.Simplex} {
+			program, err := lp.New(m, backend)
+			if err != nil {
+				t.Fatal(err)
+			}
+			got, err := program.Solve(t.Context())
+			program.Close()
+			if err != nil {
+				t.Fatalf("seed %d on %s: %v", seed, backend, err)
+			}
+			right := got.Status == lp.Optimal && m.Check(got.Values) == nil && testkit.Near(got.Objective, exact.Optimum)
+			if exact.Unbounded {
+				right = got.Status == lp.Unbounded
+			} else if exact.Infeasible {
+				// The rows may yet hold within their tolerance.
+				right = got.Status != lp.Optimal || m.Check(got.Values) == nil
+			}
+			if !right {
+				t.Errorf("seed %d on %s: %s with %v, want %+v", seed, backend, got.Status, got.Objective, exact)
+			}
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -158,6 +159,30 @@ func TestMistakenChangesNameTheCulprit(t *testing.T) {
 	for _, want := range []string{"variable x: the lower bound 2", "no variable y", "variable z belongs to another model", "no row r"} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestCheckAllowsForRoundingAndNoMore(t *testing.T) {
+	equation := func(side float64, coefficients ...float64) *model.Model {
+		free := model.Variable{Lower: math.Inf(-1), Upper: math.Inf(1)}
+		row := model.Row{Lower: side, Upper: side, Variables: model.Range(len(coefficients)), Coefficients: coefficients}
+		return &model.Model{Variables: slices.Repeat([]model.Variable{free}, len(coefficients)), Rows: []model.Row{row}}
+	}
+	for _, c := range []struct {
+		name  string
+		model *model.Model
+		x     []float64
+		holds bool
+	}{
+		{"a value that is rounded to a whole number", equation(3e17+64, 3), []float64{1e17 + 32}, true},
+		{"a value that is off by more", equation(3e17+64, 3), []float64{1e17 + 320}, false},
+		{"a small term between two large ones", equation(0.3, 1, 1, -1), []float64{1e13, 0.3, 1e13}, true},
+		{"a wrong one", equation(0.3, 1, 1, -1), []float64{1e13, 0.4, 1e13}, false},
+		{"a bound that means none", &model.Model{Variables: []model.Variable{{Upper: 1e20}}}, []float64{2e20}, true},
+	} {
+		if err := c.model.Check(c.x); c.holds != (err == nil) {
+			t.Errorf("%s: %v", c.name, err)
 		}
 	}
 }

@@ -114,3 +114,32 @@ func BenchmarkMillionNonZeros(b *testing.B) {
 		})
 	}
 }
+
+// The bound that a row gives is rounded, and its product with the coefficient may round to a whole number.
+func TestNoBudgetIsCalledInfeasible(t *testing.T) {
+	for seed := range uint64(2000) {
+		r := testkit.Seeded(seed)
+		price, budget := r.Whole(3, 9999)/math.Pow10(r.IntN(3)), r.Whole(20, 9999)*math.Pow10(r.Between(6, 9))
+		m := &model.Model{Variables: []model.Variable{{Cost: -1, Upper: math.Inf(1)}}, Rows: []model.Row{atMost(budget, []int{0}, price)}}
+		reduction, err := presolve.Reduce(t.Context(), m)
+		if err != nil {
+			t.Fatalf("%v x ≤ %v: %v", price, budget, err)
+		}
+		_, upper := matrix.Bounds(reduction.Model)
+		if most := reduction.Restore(upper)[0]; math.FMA(price, most, -budget) < 0 {
+			t.Fatalf("%v x ≤ %v: the bound %v cuts off the optimum", price, budget, most)
+		}
+	}
+}
+
+// As a float64, 0.1 times 1e13 is 0.00006 above 1e12.
+func TestAFixedTermWithADecimalCutsOffNoInteger(t *testing.T) {
+	m := &model.Model{
+		Variables: []model.Variable{{Lower: 1e13, Upper: 1e13, Integer: true}, {Cost: -1, Upper: 5, Integer: true}, {Cost: -1, Upper: 5, Integer: true}},
+		Rows:      []model.Row{atMost(1e12+3, []int{0, 1, 2}, 0.1, 1, 1)},
+	}
+	reduction, err := presolve.Reduce(t.Context(), m)
+	if err != nil || testkit.Optimum(reduction.Model) != -3 {
+		t.Errorf("got %+v and %v, want the optimum −3", reduction.Model, err)
+	}
+}

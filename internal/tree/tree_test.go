@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/newel-solver/newel/internal/linear"
 	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/tracker"
@@ -100,5 +101,25 @@ func TestAChooserMustTakeACandidate(t *testing.T) {
 	}
 	if _, err := tree.Chooser(func([]float64, []int) int { return 1 }).Overrule(0, bigM(), x); err == nil {
 		t.Error("a whole variable was accepted")
+	}
+}
+
+func TestANodeInTroubleIsSetAsideWithItsBound(t *testing.T) {
+	m := &model.Model{Variables: []model.Variable{{Cost: 1, Upper: 3, Integer: true}}}
+	// Where the trouble is with x ≥ 2, the solution 0 makes it void. Where it is with x ≤ 1, only 2 is found.
+	for troubled, want := range map[float64]tracker.State{2: {Objective: 0, Bound: 0}, 0: {Objective: 2, Bound: 0}} {
+		tr := tracker.New(m, nil)
+		expand := halving(m, tr)
+		err := tree.Search(t.Context(), tr, 0, nil, func(node tree.Node[*tree.Branch], raise func(float64)) ([]*tree.Branch, error) {
+			if node.Depth == 1 && max(node.Data.Lower, 0) == troubled {
+				return nil, linear.ErrNumerical
+			}
+			children, err := expand(node, raise)
+			slices.Reverse(children)
+			return children, err
+		})
+		if state := tr.State(); state.Objective != want.Objective || state.Bound != want.Bound || errors.Is(err, linear.ErrNumerical) == tr.Proven() {
+			t.Errorf("with trouble from %v on: %+v and %v", troubled, state, err)
+		}
 	}
 }
