@@ -27,7 +27,11 @@ func newConvert() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := probeModel(inputsOf(command, arguments[0]), arguments[1]); err != nil {
+			inputs := inputsOf(command, arguments[0])
+			if format == readers.FormatOf(arguments[0]) {
+				inputs = rewritten(inputs, arguments[0], arguments[1])
+			}
+			if err := probeModel(inputs, arguments[1]); err != nil {
 				return err
 			}
 			input, err := in.read(command.Context(), arguments[0])

@@ -44,7 +44,8 @@ func (c *detectCommand) run(command *cobra.Command, arguments []string) error {
 	if c.plot != "" && err != nil {
 		return usage{err}
 	}
-	if err := probeOutputs(inputsOf(command, arguments...), c.write, c.plot); err != nil {
+	inputs := rewritten(inputsOf(command, arguments...), command.Flag("dec").Value.String(), c.write)
+	if err := probeOutputs(inputs, c.write, c.plot); err != nil {
 		return err
 	}
 	input, err := c.read(ctx, arguments[0])

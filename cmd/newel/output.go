@@ -45,6 +45,15 @@ func inputsOf(command *cobra.Command, paths ...string) []string {
 	return inputs
 }
 
+// rewritten returns the inputs without one that an output of its own format is to replace, and warns of that.
+func rewritten(inputs []string, input, output string) []string {
+	if input == "" || output == "" || atomicfile.IsStream(output) || !atomicfile.Same(input, output) {
+		return inputs
+	}
+	warn(fmt.Sprintf("%s is written anew in its place, without its comments", input))
+	return slices.DeleteFunc(inputs, func(path string) bool { return path == input })
+}
+
 // probeOutputs reports an output that cannot be written, or that would replace an input, another output,
 // or the file that takes what the command prints. A path of "" is not given.
 func probeOutputs(inputs []string, outputs ...string) error {
