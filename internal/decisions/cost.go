@@ -14,11 +14,23 @@ import (
 // The search has beaten a MIP solver on planning models up to the width widest, and from the length shortest on.
 const (
 	widest, shortest = 40, 4
-	trivialWidth     = 10 // at which any length is easy
+	trivialWidth     = 10  // at which any length is easy
+	manyValues       = 500 // of one variable
 )
 
 // Narrow reports whether the search is likely to be fast on a short stretch of the model.
-func (l *Layout) Narrow() bool { return l.Width <= widest && !l.mostlyDense() }
+func (l *Layout) Narrow() bool { return l.Width <= widest && !l.mostlyDense() && !l.mostlyWide() }
+
+// mostlyWide reports whether most decisions have so many values that the states follow the bounds, where an LP hardly notices them.
+func (l *Layout) mostlyWide() bool {
+	wide := 0
+	for _, g := range l.groups {
+		if j := g.variables[0]; l.upper[j]-l.lower[j] >= manyValues {
+			wide++
+		}
+	}
+	return 2*wide > len(l.groups)
+}
 
 // mostlyDense reports whether so much of the model is in dense rows that the rest bounds nothing.
 func (l *Layout) mostlyDense() bool {
@@ -60,6 +72,8 @@ func (l *Layout) Obstacle() string {
 	switch {
 	case l.mostlyDense():
 		return fmt.Sprintf("%d dense rows, such as %s, hold much of the model", len(l.Dense), l.names(l.Dense[:min(len(l.Dense), len(l.longest))]))
+	case l.mostlyWide():
+		return fmt.Sprintf("most variables have more than %d values", manyValues)
 	case l.Width > widest:
 		return fmt.Sprintf("the narrowest order is about %.0f bits wide, where %d would do; the rows that stay open longest are %s", l.Width, widest, l.names(l.longest))
 	}

@@ -15,7 +15,7 @@ import (
 const mostNarrowItems = 7
 
 // Wide reports whether a variable has so many values that the work of a search would follow their number: each is a state.
-// Only [Form.Solve] escapes that, and only on a single row.
+// Only [Form.Prove] escapes that, and only on a single row.
 func (f *Form) Wide() bool {
 	for j := range f.base {
 		if f.firstItem[j+1]-f.firstItem[j] > mostNarrowItems {

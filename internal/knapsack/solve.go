@@ -24,12 +24,6 @@ func Whole(m *model.Model, order []int) (*Form, error) {
 // Solve minimizes the model of the form by the chain search alone.
 func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, threads int, memory int64) error {
 	t.Count(func(s *tracker.Stats) { s.Nodes, s.Blocks = 1, 1 })
-	if len(f.rows) == 1 && f.Wide() {
-		lower, upper := f.nearLP(m)
-		if near, err := f.within(m, lower, upper); err == nil {
-			f = near
-		}
-	}
 	return f.Prove(ctx, m, t, func(form *Form) error {
 		if form.search(ctx, m, t, threads, memory).OutOfMemory {
 			return tracker.ErrMemoryLimit
@@ -40,6 +34,12 @@ func (f *Form) Solve(ctx context.Context, m *model.Model, t *tracker.Tracker, th
 
 // Prove is [Narrowing] for a search that takes the form, and then narrower ones.
 func (f *Form) Prove(ctx context.Context, m *model.Model, t *tracker.Tracker, search func(*Form) error) error {
+	if len(f.rows) == 1 && f.Wide() {
+		lower, upper := f.nearLP(m)
+		if near, err := f.within(m, lower, upper); err == nil {
+			f = near
+		}
+	}
 	return Narrowing(ctx, m, t, f.lower, f.upper, func(lower, upper []float64) error {
 		if slices.Equal(lower, f.lower) && slices.Equal(upper, f.upper) {
 			return search(f)

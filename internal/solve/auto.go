@@ -32,6 +32,8 @@ const (
 
 	// On a part of so few variables, bb ends before HiGHS has set itself up.
 	tinyPart = 20
+	// On one of so few entries, a quick try costs next to nothing.
+	smallPart = 1000
 )
 
 // patience returns for how long an engine that foresees its proof may work on that alone.
@@ -105,7 +107,7 @@ func (j *job) auto(ctx context.Context) (engines []portfolio.Engine, lead, reaso
 // afterProbe gives bb the first turn on a small part. It mostly ends in less time than HiGHS takes
 // to set itself up, or the chain search to list the values of a wide integer.
 func (j *job) afterProbe(engines []portfolio.Engine) []portfolio.Engine {
-	const smallPart, probeWork = 1000, 10 * work.Millisecond // the first in entries
+	const probeWork = 10 * work.Millisecond
 	if j.model.NonZeros() > smallPart || j.NodeLimit > 0 || j.Backend == "highs" {
 		return engines
 	}
@@ -191,6 +193,9 @@ func (j *job) likeliest(ctx context.Context) (engine portfolio.Engine, reason st
 	}
 	if len(j.model.Variables) > 0 && !matrix.HasInteger(j.model) {
 		return engine, "the model is a linear program", nil
+	}
+	if j.isIndivisible(ctx) {
+		return infeasibleEngine(divisibilityName, j.model), "no integers satisfy the rows that presolve leaves", nil
 	}
 	// A band needs no look for blocks, which takes as long as its search.
 	if !isBand(j.structure) && len(j.bordered()) > 0 {

@@ -86,6 +86,13 @@ func DescribeChain(ctx context.Context, s *detect.Structure) (suits bool, reason
 	return search.likely != "", cmp.Or(search.likely, search.obstacle)
 }
 
+// infeasibleEngine stands for a proof that is at hand.
+func infeasibleEngine(name string, m *model.Model) portfolio.Engine {
+	return portfolio.Engine{Name: name, Model: m, Run: func(ctx context.Context, t *tracker.Tracker) error {
+		return provenInfeasible(ctx, t, 1, 0)
+	}}
+}
+
 func provenInfeasible(_ context.Context, t *tracker.Tracker, _ int, _ int64) error {
 	t.Raise(math.Inf(1))
 	return nil

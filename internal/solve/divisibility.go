@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -106,4 +107,10 @@ func seekWitness(ctx context.Context, m *model.Model) lattice.Witness {
 		}
 	}
 	return nil
+}
+
+// isIndivisible looks again at a small part that a search might never finish: presolve may have fixed what stood in the way.
+func (j *job) isIndivisible(ctx context.Context) bool {
+	return j.model.NonZeros() <= smallPart && slices.ContainsFunc(j.model.Variables, hasManyValues) &&
+		lattice.Decide(ctx, j.model, firstDivisibility).Witness != nil
 }

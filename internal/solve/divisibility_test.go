@@ -53,6 +53,14 @@ func TestDivisibilityNeedsNoSearchByAnyMethod(t *testing.T) {
 	}
 }
 
+func TestDivisibilityLooksAgainAfterPresolve(t *testing.T) {
+	m := oddAndEven()
+	m.Variables = append(m.Variables, m.Variables[:2]...)
+	m.Rows[0].Variables, m.Rows[0].Coefficients = []int{0, 1, 2, 4}, []float64{1, 1, -2, 1}
+	m.Rows = append(m.Rows, model.Row{Lower: math.Inf(-1), Variables: []int{4, 5}, Coefficients: []float64{1, 1}})
+	refute(t, m, solve.DefaultConfig())
+}
+
 func TestDivisibilityGivesTheConflict(t *testing.T) {
 	input, config := fault{file: "parity-explained.lp"}.read(t)
 	config.Conflict = true

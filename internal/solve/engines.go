@@ -101,9 +101,7 @@ func (j *job) knapsacks() (*knapsack.Form, error) {
 func (j *job) ssdp() (portfolio.Engine, error) {
 	form, err := j.knapsacks()
 	if errors.Is(err, knapsack.ErrInfeasible) {
-		return portfolio.Engine{Name: "ssdp", Model: j.integral, Run: func(ctx context.Context, t *tracker.Tracker) error {
-			return provenInfeasible(ctx, t, 1, 0)
-		}}, nil
+		return infeasibleEngine("ssdp", j.integral), nil
 	} else if err == nil {
 		err = ssdp.Applies(form)
 	}
