@@ -190,14 +190,7 @@ func newOneRow(ctx context.Context, p *Problem, profits []Profit, options Option
 		}
 	}
 	r.capacity = p.Capacity[0] - p.Capacity[0]%max(divisor, 1)
-	// Among equally dense items, a mix of weights fills a gap soonest. Equal items stay together.
-	const scramble = 0x9e3779b97f4a7c15
-	slices.SortFunc(r.items, func(a, b goods) int {
-		if order := compareDensities(b, a); order != 0 {
-			return order
-		}
-		return cmp.Or(cmp.Compare(uint64(a.weight)*scramble, uint64(b.weight)*scramble), cmp.Compare(a.profit, b.profit), a.index-b.index)
-	})
+	r.sortItems()
 	work.Spend(ctx, rowItemWork*work.Units(len(r.items)))
 
 	start := rowState{earlier: -1}
@@ -213,6 +206,32 @@ func newOneRow(ctx context.Context, p *Problem, profits []Profit, options Option
 		r.flips = slices.Concat(r.flipsFrom(r.greedy, 1), r.flipsFrom(r.greedy-1, -1))
 	}
 	return r
+}
+
+// sortItems puts the densest items first. Of those that tie with the critical one, it packs the heaviest
+// first and goes on with all that fit. The gap is then small, and the lightest flips on both sides come first to fill it.
+func (r *oneRow) sortItems() {
+	slices.SortFunc(r.items, func(a, b goods) int {
+		if order := compareDensities(b, a); order != 0 {
+			return order
+		}
+		return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.profit, b.profit), a.index-b.index)
+	})
+	room, packed := r.capacity, 0
+	var left []goods
+	for _, g := range r.items {
+		if len(left) > 0 && compareDensities(g, left[0]) != 0 {
+			break
+		}
+		if g.weight > room {
+			left = append(left, g)
+			continue
+		}
+		r.items[packed], room = g, room-g.weight
+		packed++
+	}
+	slices.Reverse(left)
+	copy(r.items[packed:], left)
 }
 
 // flipsFrom lists the flips of the items from one on, in a direction. Equal items go in groups of 1, 2, 4, …
