@@ -82,7 +82,7 @@ func (r *oneRow) boundByCount(more bool) rowRelaxation {
 	// The bound is convex in the toll, and least where the LP comes to so many items.
 	space, best := make([]goods, len(r.items)), rowRelaxation{bound: math.MaxInt64}
 	sort.Search(mostToll+1, func(toll int) bool {
-		if best.fineness > 0 && best.bound/fineness <= r.best {
+		if best.fineness > 0 && (best.bound/fineness <= r.best || r.ctx.Err() != nil) {
 			return true
 		}
 		x, whole := r.relax(space, sign*Profit(toll), fineness, count)
