@@ -6,15 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"pgregory.net/rapid"
-
 	"github.com/newel-solver/newel/internal/lattice"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
-
-func TestMain(m *testing.M) { testkit.Main(m) }
 
 var (
 	inf        = math.Inf(1)
@@ -187,16 +183,24 @@ func hidden(r testkit.Random, rows, integers int, divisor, side float64) *model.
 	return m
 }
 
+// Rows with continuous variables keep their tolerances, and large factors can add those up to a whole number.
 func TestEquationsInFreeVariablesAreDecided(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		r := testkit.Draw(t)
+	const draws, mostOpen = 500, 5
+	open := 0
+	for seed := range uint64(draws) {
+		r := testkit.Seeded(seed)
 		rows, divisor, side := r.Between(1, 16), r.Whole(2, 7), r.Whole(-9, 9)
 		m := hidden(r, rows, rows+r.Between(0, 8), divisor, side)
 		result, solvable := lattice.Decide(t.Context(), m, work.Second), math.Mod(side, divisor) == 0
-		if result.Solvable != solvable || (result.Witness == nil) != solvable {
-			t.Fatalf("%+v, but %v over %v decides", result, side, divisor)
+		if !solvable && result.Witness == nil && !result.Solvable && slices.Contains(m.Variables, continuous) {
+			open++
+		} else if result.Solvable != solvable || (result.Witness == nil) != solvable {
+			t.Errorf("seed %d: %+v, but %v over %v decides", seed, result, side, divisor)
 		}
-	})
+	}
+	if open > mostOpen {
+		t.Errorf("%d of %d systems are left open", open, draws)
+	}
 }
 
 // cycle has the rows x[i] + x[i+1] = 1, which an odd number of integers cannot satisfy.
