@@ -209,15 +209,15 @@ func (s *solver) refactor() {
 func (s *solver) price(duals []float64) {
 	const rounding = 1e-14
 	for j := range s.reduced {
-		reduced, size := s.cost[j], math.Abs(s.cost[j])
+		price, size := 0.0, math.Abs(s.cost[j])
 		for k, i := range s.columns[j].Index {
 			term := s.columns[j].Value[k] * duals[i]
-			reduced, size = reduced-term, size+math.Abs(term)
+			price, size = price+term, size+math.Abs(term)
 		}
-		if s.position[j] == basic {
-			reduced = 0
+		s.reduced[j] = 0
+		if s.position[j] != basic {
+			s.reduced[j] = s.cost[j] - price
 		}
-		s.reduced[j] = reduced
 		s.dualSlack[j] = min(feasibility, tolerance.Dual*s.source.variable(j).scale) + rounding*size
 	}
 }
