@@ -79,8 +79,9 @@ func readRow(m *model.Model, i int) (c constraint, readable bool) {
 		if !v.Integer || row.Coefficients[k] != math.Trunc(row.Coefficients[k]) {
 			fractionalSize += math.Abs(a) * min(max(-v.Lower, v.Upper), max(v.Lower, -v.Upper, 0)+reach)
 		}
-		if v.Integer || v.Lower == v.Upper {
-			slack += math.Abs(a) * max(tolerance.Integrality, tolerance.Feasibility)
+		// The integers of a solution are exactly whole, so only a fixed continuous variable can stray.
+		if !v.Integer && v.Lower == v.Upper {
+			slack += math.Abs(a) * tolerance.Feasibility
 		}
 		if v.Lower == v.Upper {
 			constant += a * v.Lower

@@ -67,7 +67,7 @@ func TestSmallSystems(t *testing.T) {
 		"a side within the tolerance":   {system(free, equal(2.0000009, 2, 4)), nil},
 		"rounded thirds":                {system(free, equal(1, 0.3333333, 0.6666666)), nil},
 		"tiny numbers":                  {system(free, equal(1e-7, 2e-7, 4e-7)), nil},
-		"an integer within tolerance":   {system(free, equal(1, 2e6, 4e6)), nil},
+		"coefficients in the millions":  {system(free, equal(1, 2e6, 4e6)), []int{0}},
 		"a range with a multiple":       {system(free, within(1, 6, 6, -12)), nil},
 		"a slack that reaches":          {system(model.Variable{Upper: 4}, equal(100, 6, -12, 1)), nil},
 		"a continuous within tolerance": {system(continuous, equal(0.3333333, 1, 0, 1), equal(1, 0, 3, 3)), nil},

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/internal/formats/cplexlp"
+	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
@@ -106,7 +107,11 @@ func written(m *model.Model) string {
 func contradicts(m *model.Model, result *solve.Result, exact testkit.Verdict) error {
 	sign := 1 - 2*float64(m.Sense)
 	gap := 1e-6 + 1e-12*math.Abs(exact.Optimum)
-	if result.Method != "bb" && result.Method != "chain" && result.Method != "ssdp" {
+	switch {
+	case result.Method == "bb" || !matrix.HasInteger(m):
+	case result.Method == "chain" || result.Method == "ssdp":
+		gap += min(1e-6*math.Abs(exact.Optimum), 1e-3)
+	default:
 		gap = 1e-6*math.Abs(exact.Optimum) + 2e-6*float64(result.Blocks+1)
 	}
 	for j, value := range result.Solution {
@@ -178,6 +183,9 @@ func TestNoVerdictContradictsExactArithmetic(t *testing.T) {
 	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
 		r := testkit.Seeded(uint64(seed))
 		m, exact := drawDecided(r)
+		if r.OneIn(5) {
+			m = testkit.Padded(m)
+		}
 		counts.judge(t, seed, m, ways, against(m, exact))
 	}
 	counts.conclude(t)

@@ -153,3 +153,14 @@ func (r Random) Rescaled(m *model.Model) (scaled *model.Model, objectiveFactor f
 	}
 	return scaled, 1
 }
+
+// Padded adds so many idle rows and variables that a model no longer counts as small, which changes how it is checked.
+func Padded(m *model.Model) *model.Model {
+	const idle = 50
+	large := &model.Model{Sense: m.Sense, Offset: m.Offset, Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
+	for range idle {
+		large.Rows = append(large.Rows, atMost(1, []int{len(large.Variables)}, 1))
+		large.Variables = append(large.Variables, model.Variable{Upper: 2})
+	}
+	return large
+}

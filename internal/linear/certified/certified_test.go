@@ -51,17 +51,6 @@ func (l liar) Solution() linear.Solution {
 	return linear.Solution{Values: make([]float64, len(m.Variables)), Duals: make([]float64, len(m.Rows))}
 }
 
-// padded adds so many idle rows and variables that a model no longer counts as small.
-func padded(m *model.Model) *model.Model {
-	const idle = 30
-	large := &model.Model{Variables: slices.Clone(m.Variables), Rows: slices.Clone(m.Rows)}
-	for range idle {
-		large.Rows = append(large.Rows, model.Row{Upper: 1, Variables: []int{len(large.Variables)}, Coefficients: []float64{1}})
-		large.Variables = append(large.Variables, model.Variable{Upper: 1})
-	}
-	return large
-}
-
 func TestNoBackEndsWordIsTaken(t *testing.T) {
 	seen := map[linear.Status]int{}
 	for seed := range uint64(200) {
@@ -73,7 +62,7 @@ func TestNoBackEndsWordIsTaken(t *testing.T) {
 		exact, _ := testkit.RationalVerdict(m, testkit.AsDecimal)
 		for _, lie := range []linear.Status{linear.Optimal, linear.Infeasible, linear.Unbounded} {
 			backend := bb.Backend{Label: "liar", New: func() linear.LP { return liar{simplex.New(), lie} }}
-			for _, form := range []*model.Model{m, padded(m)} {
+			for _, form := range []*model.Model{m, testkit.Padded(m)} {
 				outcome := decide(t, backend, form)
 				seen[outcome.Status]++
 				right := outcome.Status == linear.Unbounded
