@@ -55,6 +55,16 @@ type Spent struct {
 	Detection, FirstSolution, LPs, Pricing, Cuts, Search time.Duration
 }
 
+// EngineStats is what one engine has cost and gained in a solve.
+type EngineStats struct {
+	Name string        // as in [Progress.BoundEngine]
+	Time time.Duration // for which it ran, on one thread or several
+	// Work is counted, in units of about a nanosecond. It is the same in every run that no clock ends.
+	Work int64
+	// Solutions and Bounds say how often it has improved the best solution and the best bound.
+	Solutions, Bounds int
+}
+
 func newProgress(p *solve.Progress) Progress {
 	return Progress{
 		Objective: p.Objective, Bound: p.Bound, Gap: p.Gap(), Elapsed: p.Elapsed,
@@ -94,6 +104,9 @@ type Result struct {
 	// LazyRows are those that [WithLazyRows] has given.
 	LazyRows []model.Row
 
+	// Engines has those that ran, in the order in which they began.
+	Engines []EngineStats
+
 	Backend   string  // the LP solver and its version, or "" if none ran
 	BlockRows [][]int // the rows of each block, where the method has used blocks of the model as it was given
 	Warnings  []string
@@ -115,6 +128,9 @@ func newResult(m *model.Model, r *solve.Result, warnings []string) *Result {
 	}
 	if r.Decomposition != nil && result.LazyRows == nil {
 		result.BlockRows = r.Decomposition.Rows()
+	}
+	for _, a := range r.Engines {
+		result.Engines = append(result.Engines, EngineStats{a.Name, a.Time, int64(a.Work), a.Solutions, a.Bounds})
 	}
 	for _, use := range r.Chosen {
 		result.Chosen = append(result.Chosen, Column{use.Block, slices.Clone(use.Point), use.Count})

@@ -79,7 +79,7 @@ func (c *compareCommand) run(command *cobra.Command, arguments []string) error {
 			faults = append(faults, fmt.Errorf("%s: %w", method, err))
 			continue
 		}
-		history.Record(result.Progress)
+		history.Finish(result)
 		summary := report.NewSummary(result, input.Model.Sense)
 		fmt.Fprintf(c.log(), "%s: %s after %.2f s\n", method, summary.Status, summary.Seconds)
 		comparison.Runs, solved.Histories = append(comparison.Runs, summary), append(solved.Histories, history)

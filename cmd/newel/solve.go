@@ -127,7 +127,10 @@ func (c *solveCommand) solve(ctx context.Context, file *readers.File, began time
 		fromStart(&result.Progress)
 		table.Finish(result.Elapsed)
 		history.Method = string(result.Method)
-		history.Record(result.Progress)
+		history.Finish(result)
+		if len(result.Engines) > 1 {
+			_ = report.EngineTable(result.Engines).Write(c.log()) // a failed log line is not worth an error
+		}
 		last = result.Solution
 	}
 	table.Close()

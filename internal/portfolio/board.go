@@ -82,7 +82,11 @@ func (b *board) post(r *runner, state tracker.State) {
 		if own := p.claimOf(r); own.doubted && p.scale.Round(state.Bound) >= p.scale.Level(min(state.Objective, p.objective)) {
 			state.Bound = own.bound
 		}
+		objective, bound := p.objective, p.greatestBound()
 		p.record(r, state)
+		if better, tighter := p.objective < objective, p.greatestBound() > bound; better || tighter {
+			b.options.Accounts.Credit(r.Name, better, tighter)
+		}
 		b.stale = true
 	})
 }
@@ -184,6 +188,14 @@ func (p *posting) shown() (bound float64, principal *claim) {
 		}
 	}
 	return bound, principal
+}
+
+// greatestBound includes a claim that waits for its audit.
+func (p *posting) greatestBound() float64 {
+	if best := p.best(); best != nil {
+		return min(best.bound, p.objective)
+	}
+	return math.Inf(-1)
 }
 
 func (s *Standing) add(stats *tracker.Stats) {

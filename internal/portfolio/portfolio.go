@@ -13,6 +13,7 @@
 //	schedule.go   starting and merging turns
 //	runner.go     one engine's goroutine
 //	ledger.go     which solution and which bound a part believes
+//	accounts.go   what each engine has cost and gained
 //	board.go      the latest news of all parts, for progress and for a time limit
 package portfolio
 
@@ -85,6 +86,7 @@ type Options struct {
 	Patience work.Units
 	Report   func(Standing)
 	Note     func(message string)
+	Accounts *Accounts // may be nil
 	// Enough, if set, ends the run with ErrEnough once it holds.
 	Enough func(objective, bound float64) bool
 }
@@ -97,5 +99,6 @@ func Run(ctx context.Context, parts []Part, options Options) error {
 	defer cancel(nil)
 	s := newSchedule(ctx, cancel, parts, options)
 	defer s.board.close()
+	defer s.stopClocks()
 	return s.run()
 }

@@ -176,3 +176,24 @@ func TestAFailureEndsTheRunOnlyIfNoEngineIsLeft(t *testing.T) {
 		t.Errorf("got %v, want the failure", err)
 	}
 }
+
+func TestAccountsSayWhatEachEngineCostAndGained(t *testing.T) {
+	var works []work.Units
+	for range 3 {
+		var accounts portfolio.Accounts
+		if _, err := run(t, portfolio.Options{Threads: 2, Accounts: &accounts}, []portfolio.Engine{rising(30), descending("down", 30)}); err != nil {
+			t.Fatal(err)
+		}
+		list := accounts.List()
+		if len(list) != 2 || list[0].Name != "up" || list[0].Bounds != 31 || list[0].Solutions != 0 || list[1].Solutions != 71 || list[1].Bounds != 0 {
+			t.Fatalf("the accounts are %+v", list)
+		}
+		if list[1].Work < 70*10*work.Millisecond || list[1].Time <= 0 || !slices.Equal(accounts.List(), list) {
+			t.Fatalf("the work is short, or a clock is still running: %+v", list)
+		}
+		works = append(works, list[0].Work+list[1].Work)
+	}
+	if slices.Min(works) != slices.Max(works) {
+		t.Errorf("the work differs from run to run: %v", works)
+	}
+}

@@ -25,6 +25,7 @@ type runner struct {
 
 	// These change only in a merge, so a plan may depend on them.
 	retired      bool
+	merged       work.Units // the work of its turns so far
 	lastImproved work.Units // when it joined, or last found the best solution
 	endsSoon     bool       // by its own estimate
 	outlook      work.Outlook
@@ -73,6 +74,7 @@ func (s *schedule) begin(t *turn, threads int) bool {
 		r.tracker.Offer(t.solution)
 	}
 	r.tracker.Resume()
+	s.Accounts.start(r)
 	if !r.meter.Grant(t.grant, threads) {
 		return false
 	}
@@ -91,6 +93,7 @@ func (s *schedule) begin(t *turn, threads int) bool {
 // stop ends a runner for good, and drops the turns that it has not had.
 func (s *schedule) stop(r *runner) {
 	r.retired, r.ended, r.turns = true, true, nil
+	s.Accounts.stop(r)
 	// Its thread counts as free at once: waiting for HiGHS to notice can take seconds.
 	s.free, r.threads = s.free+r.threads, 0
 	if r.cancel != nil {
@@ -98,6 +101,18 @@ func (s *schedule) stop(r *runner) {
 		r.cancel()
 	}
 	r.tracker, r.meter = nil, nil
+}
+
+// stopClocks ends the turns that are running when the run is over.
+func (s *schedule) stopClocks() {
+	for _, p := range s.open {
+		for _, r := range p.runners {
+			s.Accounts.stop(r)
+		}
+	}
+	for _, t := range s.queue {
+		s.Accounts.stop(t.runner)
+	}
 }
 
 // mailbox is a queue of events on which a sender never waits.

@@ -154,6 +154,7 @@ func (s *schedule) receive(e event) {
 	}
 	t := r.turns[0]
 	r.tracker.Pause()
+	s.Accounts.stop(r)
 	t.over, t.state, t.spent, t.ended, t.err = true, r.tracker.State(), r.meter.Spent(), e.ended, e.err
 	t.endsSoon, t.outlook = r.meter.EndsSoon(), r.meter.Outlook()
 	s.free += r.threads
@@ -212,6 +213,8 @@ func (s *schedule) completeRound() (enough bool) {
 // merge enters a turn into its part's ledger, and draws the consequences.
 func (s *schedule) merge(t *turn) error {
 	r, p := t.runner, t.runner.part
+	s.Accounts.change(r.Name, func(own *Account) { own.Work += t.spent - r.merged })
+	r.merged = t.spent
 	if errors.Is(t.err, tracker.ErrUnbounded) {
 		return t.err
 	}

@@ -72,9 +72,10 @@ type Summary struct {
 	Maximize  bool         `json:"maximize"`
 	Stats     Stats        `json:"stats"`
 
-	SolutionEngine *string `json:"solution_engine"`
-	BoundEngine    *string `json:"bound_engine"`
-	Reason         string  `json:"reason,omitempty"` // why the status is unproven
+	SolutionEngine *string  `json:"solution_engine"`
+	BoundEngine    *string  `json:"bound_engine"`
+	Reason         string   `json:"reason,omitempty"` // why the status is unproven
+	Engines        []Engine `json:"engines,omitempty"`
 }
 
 // Stats count the work of a solve.
@@ -96,6 +97,7 @@ func NewSummary(r *newel.Result, sense model.Sense) Summary {
 		Seconds: math.Round(r.Elapsed.Seconds()*1e6) / 1e6, Method: string(r.Method), Maximize: sense == model.Maximize,
 		Stats: Stats{r.Nodes, r.Blocks, r.Iterations, r.Columns, r.CutRounds, r.Cuts, Number(r.RootBoundBeforeCuts), Number(r.RootBound)},
 	}
+	s.Engines = newEngines(r.Engines)
 	s.Backend, s.SolutionEngine, s.BoundEngine = named(r.Backend), named(r.SolutionEngine), named(r.BoundEngine)
 	return s
 }

@@ -146,6 +146,7 @@ func (a *attempt) run(ctx context.Context, presolved bool) error {
 
 	// 4. The search.
 	options := portfolio.Options{Threads: a.threads(), Report: a.report, Note: func(message string) { a.note("%s", message) }}
+	options.Accounts = a.accounts
 	options.Patience = a.patience(ctx) / work.Units(max(len(parts), 1))
 	if a.hasGapLimit() {
 		options.Enough = func(objective, bound float64) bool {

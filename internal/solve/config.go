@@ -12,6 +12,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/backends"
 	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/subproblem/pricers"
 	"github.com/newel-solver/newel/plugin"
 )
@@ -56,6 +57,8 @@ type Config struct {
 	OnProgress func(Progress)
 	OnNote     func(message string) // a choice that was made, in one line
 	OnWarning  func(message string)
+
+	accounts *portfolio.Accounts // shared by the rounds of one solve
 }
 
 // DefaultConfig returns the configuration of a plain solve.

@@ -21,7 +21,7 @@ func (s *call) confirmed(ctx context.Context, m *model.Model, known *answer, pub
 	if matrix.HasInteger(m) || matrix.HasCrossedBounds(m) {
 		err := search(publish)
 		if errors.Is(err, tracker.ErrUnbounded) {
-			return s.confirmRay(ctx, m)
+			return s.accounts.Charge(ctx, witnessName, func(ctx context.Context) error { return s.confirmRay(ctx, m) })
 		}
 		return err
 	}
@@ -36,7 +36,7 @@ func (s *call) confirmed(ctx context.Context, m *model.Model, known *answer, pub
 	if !ended {
 		return err
 	}
-	err = s.confirmLP(ctx, m, known)
+	err = s.accounts.Charge(ctx, witnessName, func(ctx context.Context) error { return s.confirmLP(ctx, m, known) })
 	publish(*known)
 	return err
 }

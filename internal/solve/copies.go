@@ -110,7 +110,8 @@ func (s *call) searchColumns(ctx context.Context, m *model.Model, known *answer,
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	known.method = "bp"
-	err = colgen.Solve(ctx, problem, func(state colgen.State) {
+	report := func(state colgen.State) {
+		s.accounts.Credit(known.method, state.Objective < known.Objective, state.Bound > known.Bound)
 		known.State, known.chosen, known.proven = state.State, state.Chosen, state.Bound >= state.Objective
 		known.boundEngine = known.method
 		if state.Solution != nil {
@@ -120,7 +121,8 @@ func (s *call) searchColumns(ctx context.Context, m *model.Model, known *answer,
 		if s.withinGap(state.Objective, state.Bound) {
 			stop(portfolio.ErrEnough)
 		}
-	})
+	}
+	err = s.accounts.Charge(ctx, known.method, func(ctx context.Context) error { return colgen.Solve(ctx, problem, report) })
 	if err != nil && ctx.Err() != nil && !errors.Is(err, tracker.ErrUnbounded) {
 		return context.Cause(ctx)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/colgen"
 	"github.com/newel-solver/newel/internal/conflict"
+	"github.com/newel-solver/newel/internal/portfolio"
 	"github.com/newel-solver/newel/internal/tracker"
 	"github.com/newel-solver/newel/model"
 )
@@ -52,8 +53,9 @@ type Result struct {
 	Status        Status
 	Reason        string // why the status is Unproven
 	Sense         model.Sense
-	Method        string                   // the one that ran; of several, the one with the bound
-	Backend       string                   // "" if the method solves no LP
+	Method        string // the one that ran; of several, the one with the bound
+	Backend       string // "" if the method solves no LP
+	Engines       []portfolio.Account
 	Decomposition *blockform.Decomposition // nil if the method uses none
 
 	Extended            *model.Model // the model with the lazy rows that were added; what follows is in its rows

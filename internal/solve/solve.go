@@ -49,6 +49,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (result *Result, 
 	if err := errors.Join(config.Validate(), m.Validate()); err != nil {
 		return nil, err
 	}
+	config.accounts = &portfolio.Accounts{}
 	s := newCall(m, config)
 	if config.LazyRows != nil {
 		result, err = solveLazily(ctx, m, config)
@@ -58,6 +59,7 @@ func Solve(ctx context.Context, m *model.Model, config Config) (result *Result, 
 	if err != nil {
 		return nil, err
 	}
+	result.Engines = config.accounts.List()
 	if config.Copies == nil {
 		newCall(m, config).explain(ctx, result)
 	}
