@@ -9,8 +9,10 @@ import (
 
 // searchUnlikeItems searches the core of the few items that are not alike, if most are, for a few budgets.
 //
-// The alike items are split by the LP's prices, and that LP fills the room which is less than one of their units. Better
-// prices are those of the room that the core's solutions leave them in the mean. That is the method of Frank and Wolfe (1956).
+// The alike items are split, so the bound depends on the prices by which their profits are shared. The LP's prices are poor,
+// since the LP also fills room that is smaller than the items' unit. So each step notes the room that the core's solution
+// leaves in each row, in whole units, and averages that over the steps. The next prices are the duals of the LP on the alike items
+// within that mean room. This is the method of Frank and Wolfe (1956).
 func (o *optimizer) searchUnlikeItems(budget work.Units) {
 	const (
 		leastPart             = 0.8 // of the weights

@@ -121,6 +121,8 @@ func (s *search) settleDoll(budget work.Units) (settled bool) {
 	return true
 }
 
+// outlook says whether the bound still tells how near a proof is. A search that passes over
+// one doll after another may have the best bound of all engines, and yet never close the gap.
 func (s *search) outlook() work.Outlook {
 	switch {
 	case s.result.OutOfMemory:

@@ -112,6 +112,9 @@ func (tb *tables) place(g *segment, j, k int) *layer {
 
 // opening returns the first segments of doll u > 0. They decide the entries on the rows up to the
 // next doll, in order of urgency, with tables of their own in the scratch slots.
+//
+// Most of a doll's states arise here. The items that start before row u have lost their earlier
+// rows and most of their profit, so many choices among them nearly tie.
 func (tb *tables) opening(u int) []segment {
 	r := tb.relaxation
 	type candidate struct {

@@ -69,6 +69,7 @@ func (s *Solver) byBeam(ctx context.Context, objective *Objective, options Optio
 	}
 	filter := newPriceFilter(s.problem, objective.Profit, prices)
 	bound := filter.wholeBound() + objective.bestBonus()
+	// The whole gap would decide few items. A beam need not be exact, so it takes only the part that falls on one item's rows.
 	localGap := float64(max(bound-options.Cutoff, 0)) * s.problem.spanPart()
 	result := newDoubt(filter, objective, localGap).beam(ctx, options, widthInDoubt)
 	result.Bound = bound

@@ -71,7 +71,7 @@ func (s *schedule) weight(r *runner) float64 {
 	case (r.Heuristic || r.outlook == work.Stuck) && s.clock > 2*max(r.lastImproved, r.Joins)+work.Second:
 		return staleFactor * r.Weight
 	case best == nil || best.runner.outlook != work.Fair:
-		// The best bound then says nothing of who will finish.
+		// The engine with the best bound has stalled or lacks memory, so the bounds do not tell who will finish.
 		return r.Weight
 	case r.Steady && s.clock > trialAge && r.part.agreed.trails(r):
 		return trailingFactor * r.Weight
