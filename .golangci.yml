@@ -25,65 +25,29 @@ linters:
     # The layers of docs/architecture.md. Each rule lists all of Newel that its packages may import.
     depguard:
       rules:
-        basics:
+        base:
           list-mode: strict
           files:
             - "!$test"
             - "${config-path}/model/*.go"
-            - "${config-path}/internal/tolerance/*.go"
-            - "${config-path}/internal/matrix/*.go"
-            - "${config-path}/internal/witness/*.go"
-            - "${config-path}/internal/atomicfile/*.go"
-            - "${config-path}/internal/tkp/*.go"
-            - "${config-path}/internal/tracker/*.go"
-            - "${config-path}/internal/consistency/*.go"
-            - "${config-path}/internal/work/*.go"
-            - "${config-path}/internal/regions/*.go"
-            - "${config-path}/internal/presolve/*.go"
-            - "${config-path}/internal/skyline/*.go"
-            - "${config-path}/internal/threads/*.go"
-            - "${config-path}/internal/buffer/*.go"
-            - "${config-path}/internal/table/*.go"
-            - "${config-path}/internal/lattice/*.go"
             - "${config-path}/plugin/*.go"
+            - "${config-path}/internal/base/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/witness
-        searches:
+            - github.com/newel-solver/newel/internal/base/
+        # It trusts nothing of the solver.
+        witness:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/chain/*.go"
-            - "${config-path}/internal/layered/*.go"
+            - "${config-path}/internal/base/witness/**.go"
           allow:
             - $gostd
             - golang.org/x
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/buffer
-            - github.com/newel-solver/newel/internal/skyline
-            - github.com/newel-solver/newel/internal/threads
-            - github.com/newel-solver/newel/internal/work
-        decisions:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/decisions/*.go"
-          allow:
-            - $gostd
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/blockform
-            - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/layered
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/base/tolerance
         diagrams:
           list-mode: strict
           files:
@@ -93,239 +57,181 @@ linters:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
+            - github.com/newel-solver/newel/internal/base/
             - github.com/newel-solver/newel/plugin
-        lp:
+        jobs:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/linear/*.go"
-            - "${config-path}/internal/linear/*/*.go"
-          allow:
-            - $gostd
-            - golang.org/x
-            - github.com/ebitengine/purego
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/atomicfile
-            - github.com/newel-solver/newel/internal/linear
-            - github.com/newel-solver/newel/internal/witness
-        tree:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/tree/*.go"
-            - "${config-path}/internal/bb/*.go"
+            - "${config-path}/internal/jobs/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/linear
-            - github.com/newel-solver/newel/internal/tracker
-            - github.com/newel-solver/newel/internal/tree
-        portfolio:
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/jobs/
+        presolve:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/portfolio/*.go"
-            - "${config-path}/internal/windows/*.go"
-          allow:
-            - $gostd
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/tracker
-        knapsack:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/knapsack/*.go"
-            - "${config-path}/internal/ssdp/*.go"
-          allow:
-            - $gostd
-            - github.com/newel-solver/newel/internal/buffer
-            - golang.org/x
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/chain
-            - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/tracker
-        decomposition:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/blockform/*.go"
-            - "${config-path}/internal/blockform/*/*.go"
-            - "${config-path}/internal/symmetry/*.go"
+            - "${config-path}/internal/presolve/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/blockform
-            - github.com/newel-solver/newel/internal/knapsack
-        readers:
+            - github.com/newel-solver/newel/internal/base/
+        structure:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/formats/*.go"
-            - "${config-path}/internal/formats/*/*.go"
+            - "${config-path}/internal/structure/**.go"
+            - "!${config-path}/internal/structure/detect/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/atomicfile
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/structure/
+        # The one import from below: detect asks which rows are knapsack rows.
+        detect:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/structure/detect/**.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/structure/
+            - github.com/newel-solver/newel/internal/search/chain/knapsackrows
+        formats:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/formats/**.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/jobs/
+            - github.com/newel-solver/newel/internal/structure/
+            - github.com/newel-solver/newel/internal/formats
             - github.com/xuri/excelize/v2
             - github.com/xuri/efp
-            - github.com/newel-solver/newel/internal/blockform
-            - github.com/newel-solver/newel/internal/formats
-            - github.com/newel-solver/newel/internal/plan
-            - github.com/newel-solver/newel/internal/tkp
-        pricing:
+        lpsolver:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/subproblem/*.go"
-            - "${config-path}/internal/subproblem/*/*.go"
+            - "${config-path}/internal/lpsolver/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/chain
-            - github.com/newel-solver/newel/internal/layered
-            - github.com/newel-solver/newel/internal/decisions
-            - github.com/newel-solver/newel/internal/blockform$
-            - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/linear
-            - github.com/newel-solver/newel/internal/subproblem
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/lpsolver/
+            - github.com/ebitengine/purego
+        search:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/search/**.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/structure/
+            - github.com/newel-solver/newel/internal/lpsolver/
+            - github.com/newel-solver/newel/internal/search/
+        # The two chain searches know only their own forms.
+        kernels:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/search/chain/banded/**.go"
+            - "${config-path}/internal/search/chain/general/**.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
+        pricer:
+          list-mode: strict
+          files:
+            - "!$test"
+            - "${config-path}/internal/pricer/**.go"
+          allow:
+            - $gostd
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
             - github.com/newel-solver/newel/internal/presolve
-            - github.com/newel-solver/newel/internal/table
-            - github.com/newel-solver/newel/internal/bb
-            - github.com/newel-solver/newel/internal/tracker
+            - github.com/newel-solver/newel/internal/structure/blockform$
+            - github.com/newel-solver/newel/internal/lpsolver/linear
+            - github.com/newel-solver/newel/internal/lpsolver/certified
+            - github.com/newel-solver/newel/internal/search/
+            - github.com/newel-solver/newel/internal/pricer/
             - github.com/newel-solver/newel/pricing/dd
-        lagrange:
+        # No engine imports another, names a back end, or knows a pricer by more than its interface.
+        engines:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/lagrange/*.go"
-          allow:
-            - $gostd
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/blockform$
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/table
-            - github.com/newel-solver/newel/internal/tracker
-        blockcuts:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/blockcuts/*.go"
-          allow:
-            - $gostd
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/blockform$
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/subproblem$
-            - github.com/newel-solver/newel/internal/tracker
-            - github.com/newel-solver/newel/internal/linear/certified
-        bcp:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/bcp/*.go"
+            - "${config-path}/internal/engine/**.go"
+            - "!${config-path}/internal/engine/branchprice/**.go"
           allow:
             - $gostd
             - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/bb
-            - github.com/newel-solver/newel/internal/chain
-            - github.com/newel-solver/newel/internal/consistency
-            - github.com/newel-solver/newel/internal/decisions
-            - github.com/newel-solver/newel/internal/blockform$
-            - github.com/newel-solver/newel/internal/knapsack
-            - github.com/newel-solver/newel/internal/lagrange
-            - github.com/newel-solver/newel/internal/regions
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/subproblem$
-            - github.com/newel-solver/newel/internal/tracker
-            - github.com/newel-solver/newel/internal/tree
-            - github.com/newel-solver/newel/internal/linear/certified
-            - github.com/newel-solver/newel/internal/witness
-        plan:
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/presolve
+            - github.com/newel-solver/newel/internal/structure/blockform$
+            - github.com/newel-solver/newel/internal/lpsolver/linear
+            - github.com/newel-solver/newel/internal/lpsolver/certified
+            - github.com/newel-solver/newel/internal/search/
+            - github.com/newel-solver/newel/internal/pricer/subproblem
+        branchprice:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/plan/*.go"
+            - "${config-path}/internal/engine/branchprice/**.go"
           allow:
             - $gostd
+            - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tkp
-        backends:
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/presolve
+            - github.com/newel-solver/newel/internal/structure/blockform$
+            - github.com/newel-solver/newel/internal/lpsolver/linear
+            - github.com/newel-solver/newel/internal/lpsolver/certified
+            - github.com/newel-solver/newel/internal/search/
+            - github.com/newel-solver/newel/internal/pricer/subproblem
+            - github.com/newel-solver/newel/internal/engine/branchprice/
+        strategy:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/backends/*.go"
+            - "${config-path}/internal/strategy/**.go"
           allow:
             - $gostd
-            - github.com/newel-solver/newel/internal/bb
-            - github.com/newel-solver/newel/internal/linear
+            - golang.org/x
+            - github.com/newel-solver/newel/model
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/lpsolver/linear
         conflict:
           list-mode: strict
           files:
             - "!$test"
-            - "${config-path}/internal/conflict/*.go"
+            - "${config-path}/internal/solve/conflict/**.go"
           allow:
             - $gostd
-            - github.com/newel-solver/newel/internal/lattice
-            - github.com/newel-solver/newel/internal/work
+            - golang.org/x
             - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/linear$
-        colgen:
-          list-mode: strict
-          files:
-            - "!$test"
-            - "${config-path}/internal/colgen/*.go"
-          allow:
-            - $gostd
-            - github.com/newel-solver/newel/model
-            - github.com/newel-solver/newel/internal/tolerance
-            - github.com/newel-solver/newel/internal/matrix
-            - github.com/newel-solver/newel/internal/work
-            - github.com/newel-solver/newel/internal/linear$
-            - github.com/newel-solver/newel/internal/regions
-            - github.com/newel-solver/newel/internal/subproblem$
-            - github.com/newel-solver/newel/internal/tracker
-            - github.com/newel-solver/newel/internal/tree
-            - github.com/newel-solver/newel/internal/linear/certified
-            - github.com/newel-solver/newel/internal/witness
+            - github.com/newel-solver/newel/internal/base/
+            - github.com/newel-solver/newel/internal/presolve/lattice
+            - github.com/newel-solver/newel/internal/lpsolver/linear
         internal:
           files: ["!$test", "${config-path}/internal/**/*.go", "!${config-path}/internal/report/*.go", "!${config-path}/internal/bench/*.go"]
           deny:

@@ -34,8 +34,8 @@ test: highs
 
 # The packages that run goroutines, on tests that are small enough for the detector.
 race:
-	go test -race ./internal/portfolio ./pricing/dd
-	go test -race . ./internal/chain ./internal/layered ./internal/solve -rapid.checks=10 \
+	go test -race ./internal/strategy/portfolio ./pricing/dd
+	go test -race . ./internal/search/chain/banded ./internal/search/chain/general ./internal/solve -rapid.checks=10 \
 		-run 'Threads|SearchAgreesWithAPlain|BothSolvers|AtOnce|Cancelling|Plugins|OneNode|RandomDecompositions|LazyRows'
 
 $(LINT):

@@ -13,10 +13,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/newel-solver/newel"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/simplex"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/lpsolver/simplex"
 	"github.com/newel-solver/newel/internal/testkit"
-	"github.com/newel-solver/newel/internal/tkp"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
 )

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/decomposition"
-	"github.com/newel-solver/newel/internal/bcp"
+	"github.com/newel-solver/newel/internal/engine/branchprice"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/lp"
 	"github.com/newel-solver/newel/plugin"
@@ -153,14 +153,14 @@ type Box struct {
 
 // DefaultBox returns the box that is used unless another is given.
 func DefaultBox() Box {
-	box := bcp.DefaultSettings().Stabilization
+	box := branchprice.DefaultSettings().Stabilization
 	return Box{Width: box.Width, Penalty: box.Penalty, Factor: box.Factor, Floor: box.Floor}
 }
 
 // WithStabilization sets the box. To change one of its values, start from [DefaultBox].
 func WithStabilization(box Box) Option {
 	return Option{func(s *settings) {
-		s.BCP.Stabilization = bcp.Stabilization{Width: box.Width, Penalty: box.Penalty, Factor: box.Factor, Floor: box.Floor}
+		s.BCP.Stabilization = branchprice.Stabilization{Width: box.Width, Penalty: box.Penalty, Factor: box.Factor, Floor: box.Floor}
 	}}
 }
 

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/newel-solver/newel/internal/conflict"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/solve"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/solve/conflict"
 	"github.com/newel-solver/newel/model"
 )
 

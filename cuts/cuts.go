@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/decomposition"
-	"github.com/newel-solver/newel/internal/consistency"
+	"github.com/newel-solver/newel/internal/engine/branchprice/consistency"
 	"github.com/newel-solver/newel/plugin"
 )
 

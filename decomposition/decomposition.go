@@ -9,10 +9,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
 )

@@ -11,11 +11,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/backends"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/certified"
-	"github.com/newel-solver/newel/internal/linear/highs"
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/lpsolver/certified"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/search/backends"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/base/tolerance"
 )
 
 // Check returns nil if x is a feasible solution, and otherwise an error with

@@ -8,12 +8,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/backends"
-	"github.com/newel-solver/newel/internal/linear/highs"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/subproblem/pricers"
-	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/pricer/pricers"
+	"github.com/newel-solver/newel/internal/pricer/subproblem"
+	"github.com/newel-solver/newel/internal/search/backends"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
 )

@@ -10,11 +10,11 @@ import (
 	"context"
 	"io"
 
-	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/formats/dec"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/text"
+	"github.com/newel-solver/newel/internal/structure/blockform"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/newel-solver/newel/internal/base/tolerance"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/tolerance"
 )
 
 func newCheck() *cobra.Command {

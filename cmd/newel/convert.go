@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 	"github.com/newel-solver/newel/readers"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/formats/tkpfile"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/readers"
 )
 

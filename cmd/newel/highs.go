@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/linear/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
 )
 
 func newHighs() *cobra.Command {

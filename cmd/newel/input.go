@@ -16,8 +16,8 @@ import (
 
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/formats/sheet"
-	"github.com/newel-solver/newel/internal/plan"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/plan"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/readers"
 )
 

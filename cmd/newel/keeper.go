@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/solve"
 )

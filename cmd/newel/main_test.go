@@ -13,7 +13,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/newel-solver/newel/internal/linear/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"newel": main}) }

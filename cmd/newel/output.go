@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 )
 
 // stdout takes all that the commands print, so that no failed write goes unnoticed.

@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/newel-solver/newel"
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/report"

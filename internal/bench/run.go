@@ -20,7 +20,7 @@ import (
 
 	"github.com/newel-solver/newel"
 	"github.com/newel-solver/newel/internal/formats/sol"
-	"github.com/newel-solver/newel/internal/linear/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
 	"github.com/newel-solver/newel/internal/report"
 )
 

@@ -11,7 +11,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 	"github.com/newel-solver/newel/internal/formats/dec"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/sol"

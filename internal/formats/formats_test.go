@@ -20,7 +20,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/formats"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/linear"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
 )

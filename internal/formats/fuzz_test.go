@@ -15,8 +15,8 @@ import (
 	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/formats/tkpfile"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/internal/testkit"
-	"github.com/newel-solver/newel/internal/tkp"
 	"github.com/newel-solver/newel/model"
 )
 

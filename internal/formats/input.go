@@ -10,15 +10,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
 	"github.com/newel-solver/newel/internal/formats/cplexlp"
 	"github.com/newel-solver/newel/internal/formats/mps"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/formats/tkpfile"
-	"github.com/newel-solver/newel/internal/plan"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/plan"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/atomicfile"
+	"github.com/newel-solver/newel/internal/base/atomicfile"
 	"github.com/newel-solver/newel/internal/formats/sheet"
 	"github.com/newel-solver/newel/internal/formats/sol"
 	"github.com/newel-solver/newel/internal/formats/text"

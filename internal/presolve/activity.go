@@ -3,8 +3,8 @@ package presolve
 import (
 	"math"
 
-	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/base/witness"
 )
 
 // hugeTerm is the size from which a term counts as infinite in an activity.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/internal/base/witness"
 )
 
 // boundByDominance uses that a variable which gains nothing by rising need never

@@ -3,8 +3,8 @@ package presolve
 import (
 	"math"
 
-	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/base/witness"
 )
 
 // mergeDuplicates gives one of two proportional rows the sides of both, and drops the other.

@@ -3,7 +3,7 @@ package presolve
 import (
 	"slices"
 
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/model"
 )
 

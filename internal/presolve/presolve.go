@@ -18,8 +18,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/work"
 	"github.com/newel-solver/newel/model"
 )
 

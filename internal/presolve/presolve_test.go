@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/presolve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"

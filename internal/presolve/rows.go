@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/internal/base/witness"
 )
 
 const (

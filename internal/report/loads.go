@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // chosenJobs lists the first of them.

@@ -10,17 +10,17 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/colgen"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/base/work"
+	"github.com/newel-solver/newel/internal/engine/colgen"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/internal/presolve"
-	"github.com/newel-solver/newel/internal/symmetry"
-	"github.com/newel-solver/newel/internal/tracker"
-	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
+	"github.com/newel-solver/newel/internal/structure/symmetry"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -234,7 +234,7 @@ func (a *attempt) staff(ctx context.Context, jobs []*job) ([]portfolio.Part, err
 	var leads []string
 	for k, j := range jobs {
 		p := &parts[k]
-		p.Model, p.Sharpen = j.integral, bb.Sharpener(ctx, j.model)
+		p.Model, p.Sharpen = j.integral, branchbound.Sharpener(ctx, j.model)
 		if start != nil {
 			p.Start = matrix.Admit(j.model, a.parts[k].Project(start))
 		}

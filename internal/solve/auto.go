@@ -7,15 +7,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/highs"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/tracker"
-	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/base/work"
+	"github.com/newel-solver/newel/internal/engine/branchprice"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -159,10 +159,10 @@ func (j *job) helpersOfGeneral() []portfolio.Engine {
 func (j *job) trial(candidates []detect.Candidate) portfolio.Engine {
 	engine := weighted(j.branchAndPrice("bcp", candidates[0].Decomposition, true), trialWeight, generalJoins)
 	engine.Successors = func(cause error) []portfolio.Engine {
-		if cuts, ok := errors.AsType[*bcp.BlockCuts](cause); ok && j.hasHiGHS() {
+		if cuts, ok := errors.AsType[*branchprice.BlockCuts](cause); ok && j.hasHiGHS() {
 			return []portfolio.Engine{weighted(j.withRows(cuts.Rows).highs(false), trialWeight, 0)}
 		}
-		if errors.Is(cause, bcp.ErrNoGain) && len(candidates) > 1 {
+		if errors.Is(cause, branchprice.ErrNoGain) && len(candidates) > 1 {
 			return []portfolio.Engine{j.trial(candidates[1:])}
 		}
 		return nil
@@ -239,7 +239,7 @@ func (j *job) general(leads bool) (portfolio.Engine, error) {
 
 func isWideInteger(v model.Variable) bool { return v.Integer && v.Upper-v.Lower >= math.MaxInt32 }
 
-func embedded() (linear.Backend, error) { return bb.Embedded(), nil }
+func embedded() (linear.Backend, error) { return branchbound.Embedded(), nil }
 
 func weighted(engine portfolio.Engine, weight float64, joins work.Units) portfolio.Engine {
 	engine.Weight, engine.Joins = weight, joins

@@ -8,13 +8,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/decisions"
-	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/presolve"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/search/chain/integerrows"
+	"github.com/newel-solver/newel/internal/search/chain/knapsackrows"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -32,8 +32,8 @@ type chainSearch struct {
 // The error says why the search does not apply.
 func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wasBand func() bool) (chainSearch, error) {
 	var knapsacks chainSearch
-	switch form, err := knapsack.Whole(m, s.Order().Rows); {
-	case errors.Is(err, knapsack.ErrInfeasible):
+	switch form, err := knapsackrows.Whole(m, s.Order().Rows); {
+	case errors.Is(err, knapsackrows.ErrInfeasible):
 		return chainSearch{solve: provenInfeasible, likely: "the rows cannot hold"}, nil
 	case err == nil:
 		knapsacks.solve = func(ctx context.Context, t *tracker.Tracker, threads int, memory int64) error {
@@ -58,7 +58,7 @@ func newChainSearch(ctx context.Context, m *model.Model, s *detect.Structure, wa
 		}
 	}
 
-	layout, err := decisions.Arrange(ctx, m)
+	layout, err := integerrows.Arrange(ctx, m)
 	arranged := err == nil
 	if !arranged && knapsacks.solve == nil {
 		return chainSearch{}, err

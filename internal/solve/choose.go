@@ -6,14 +6,14 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/subproblem/flow"
-	"github.com/newel-solver/newel/internal/subproblem/pricers"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/pricer/flow"
+	"github.com/newel-solver/newel/internal/pricer/pricers"
+	"github.com/newel-solver/newel/internal/pricer/subproblem"
+	"github.com/newel-solver/newel/internal/search/chain/knapsackrows"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -119,7 +119,7 @@ func pays(m *model.Model, d *blockform.Decomposition) string {
 	for _, class := range classes {
 		block := d.BlockModel(m, class.Block)
 		single := len(block.Rows) == 1
-		if _, err := knapsack.Whole(block, model.Range(len(block.Rows))); err != nil || single && detect.UnitRow(&block.Rows[0]) || !single && !copies {
+		if _, err := knapsackrows.Whole(block, model.Range(len(block.Rows))); err != nil || single && detect.UnitRow(&block.Rows[0]) || !single && !copies {
 			return ""
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/backends"
-	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/subproblem/pricers"
+	"github.com/newel-solver/newel/internal/engine/branchprice"
+	"github.com/newel-solver/newel/internal/pricer/pricers"
+	"github.com/newel-solver/newel/internal/search/backends"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
 	"github.com/newel-solver/newel/plugin"
 )
 
@@ -46,7 +46,7 @@ type Config struct {
 	Seed        uint64
 	Start       []float64 // may be short, or have NaN for a value that is not given
 	Plugins     Plugins
-	BCP         bcp.Settings // its limits, and whether it cuts, are set from the above
+	BCP         branchprice.Settings // its limits, and whether it cuts, are set from the above
 
 	Copies   []Copies // if there are any, the model is one for column generation
 	LazyRows plugin.LazyRows
@@ -63,7 +63,7 @@ type Config struct {
 
 // DefaultConfig returns the configuration of a plain solve.
 func DefaultConfig() Config {
-	return Config{Method: "auto", Pricer: "auto", Backend: "auto", Detector: "auto", Presolve: true, BCP: bcp.DefaultSettings()}
+	return Config{Method: "auto", Pricer: "auto", Backend: "auto", Detector: "auto", Presolve: true, BCP: branchprice.DefaultSettings()}
 }
 
 // Validate names the first setting that makes no sense.

@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/certified"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/tracker"
-	"github.com/newel-solver/newel/internal/witness"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/base/witness"
+	"github.com/newel-solver/newel/internal/lpsolver/certified"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/model"
 )
 

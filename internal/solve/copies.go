@@ -7,13 +7,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/colgen"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/subproblem/pricers"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/engine/colgen"
+	"github.com/newel-solver/newel/internal/pricer/pricers"
+	"github.com/newel-solver/newel/internal/pricer/subproblem"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
 )
@@ -142,7 +142,7 @@ func (s *call) columnProblem(ctx context.Context, m *model.Model) (colgen.Proble
 	}
 	problem.NewLP = problem.Backend.NewLP
 	if s.Backend == "auto" && s.Plugins.LP == nil && len(problem.Totals.Rows) <= smallMaster {
-		problem.NewLP = bb.Embedded().NewLP
+		problem.NewLP = branchbound.Embedded().NewLP
 	}
 	builtIn := pricers.Choice{Kind: s.Pricer, Backend: problem.Backend, Seed: s.Seed, Memory: s.searchMemory()}.Factory(ctx)
 	for b, copies := range s.Copies {

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/lattice"
-	"github.com/newel-solver/newel/internal/tracker"
-	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/base/work"
+	"github.com/newel-solver/newel/internal/presolve/lattice"
 	"github.com/newel-solver/newel/model"
 )
 

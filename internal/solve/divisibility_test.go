@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/newel-solver/newel/internal/conflict"
 	"github.com/newel-solver/newel/internal/solve"
+	"github.com/newel-solver/newel/internal/solve/conflict"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"
 )

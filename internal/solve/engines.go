@@ -6,19 +6,19 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/newel-solver/newel/internal/backends"
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/bcp"
-	"github.com/newel-solver/newel/internal/blockcuts"
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/knapsack"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/highs"
-	"github.com/newel-solver/newel/internal/linear/simplex"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/ssdp"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/engine/blockcuts"
+	"github.com/newel-solver/newel/internal/engine/branchprice"
+	"github.com/newel-solver/newel/internal/engine/ssdp"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/lpsolver/simplex"
+	"github.com/newel-solver/newel/internal/search/backends"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/search/chain/knapsackrows"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -76,7 +76,7 @@ func (j *job) chosen(ctx context.Context) (portfolio.Engine, error) {
 // backend returns the caller's LP solver, or the one of the settings.
 func (s *call) backend() (backend linear.Backend, err error) {
 	if s.Plugins.LP != nil {
-		backend = bb.Backend{Label: s.Plugins.LP.Name(), New: func() linear.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
+		backend = branchbound.Backend{Label: s.Plugins.LP.Name(), New: func() linear.LP { return &pluggedLP{LP: simplex.New(), solver: s.Plugins.LP} }}
 	} else if backend, err = backends.Choose(s.Backend, s.loadHiGHS, s.warnOnce); err != nil {
 		return nil, err
 	}
@@ -94,13 +94,13 @@ func (s *call) library() (*highs.Library, error) {
 }
 
 // knapsacks restates the part for the chain search.
-func (j *job) knapsacks() (*knapsack.Form, error) {
-	return knapsack.Whole(j.integral, j.structure.Order().Rows)
+func (j *job) knapsacks() (*knapsackrows.Form, error) {
+	return knapsackrows.Whole(j.integral, j.structure.Order().Rows)
 }
 
 func (j *job) ssdp() (portfolio.Engine, error) {
 	form, err := j.knapsacks()
-	if errors.Is(err, knapsack.ErrInfeasible) {
+	if errors.Is(err, knapsackrows.ErrInfeasible) {
 		return infeasibleEngine("ssdp", j.integral), nil
 	} else if err == nil {
 		err = ssdp.Applies(form)
@@ -123,7 +123,7 @@ func (j *job) limitedBB(backend func() (linear.Backend, error), nodes int) portf
 		if err != nil {
 			return err
 		}
-		return bb.Solve(ctx, j.model, solver, t, nodes, j.Plugins.chooser())
+		return branchbound.Solve(ctx, j.model, solver, t, nodes, j.Plugins.chooser())
 	}}
 }
 
@@ -176,17 +176,17 @@ func (j *job) branchAndPrice(method string, d *blockform.Decomposition, onTrial 
 		// Who runs without cuts, or for one node, is after the root's bound.
 		settings.FullRoot = !settings.Cuts || j.NodeLimit == 1
 		settings.Plain, settings.Accompanied, settings.OnTrial = !settings.Cuts, j.accompanied, onTrial
-		problem := bcp.Problem{
+		problem := branchprice.Problem{
 			Model: m, Decomposition: d, Backend: backend, OwnPricers: j.Pricer == "auto" && j.Plugins.Pricer == nil,
 			Pricer: j.Plugins.pricers(j.pricers(ctx, backend)), Separator: j.Plugins.separator(m), Chooser: j.Plugins.chooser(),
 		}
 		if j.Backend == "auto" && j.Plugins.LP == nil {
-			problem.SmallLP = bb.Embedded().NewLP
+			problem.SmallLP = branchbound.Embedded().NewLP
 		}
 		if !j.Plugins.any() {
 			problem.Model, problem.Decomposition = d.WithoutHugePoints(m)
 		}
-		return bcp.Solve(ctx, problem, settings, t)
+		return branchprice.Solve(ctx, problem, settings, t)
 	}}
 }
 

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/newel-solver/newel/internal/conflict"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/solve/conflict"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/certified"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/lpsolver/certified"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
 )
 
 // highs returns HiGHS's MIP solver as an engine whose claims are checked by bb.
@@ -57,7 +57,7 @@ func (j *job) runHiGHS(ctx context.Context, t *tracker.Tracker, contrary bool) e
 		}
 	})
 	if result.Solution != nil && !t.Offer(result.Solution) {
-		t.Offer(bb.Polish(ctx, library, j.model, result.Solution))
+		t.Offer(branchbound.Polish(ctx, library, j.model, result.Solution))
 	}
 
 	// 3. The verdict, as far as it agrees with what is known.

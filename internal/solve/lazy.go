@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/model"
 )
 

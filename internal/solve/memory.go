@@ -8,7 +8,7 @@ import (
 	"runtime/metrics"
 	"time"
 
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/tracker"
 )
 
 // WatchMemory cancels ctx once the process holds more than limit bytes that it cannot give back.

@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/simplex"
-	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/tree"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/lpsolver/simplex"
+	"github.com/newel-solver/newel/internal/pricer/subproblem"
+	"github.com/newel-solver/newel/internal/search/tree"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 	"github.com/newel-solver/newel/plugin"
 )

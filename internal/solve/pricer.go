@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/subproblem"
-	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/pricer/subproblem"
 	"github.com/newel-solver/newel/plugin"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
-	"github.com/newel-solver/newel/internal/tkp"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/symmetry"
+	"github.com/newel-solver/newel/internal/structure/blockform"
+	"github.com/newel-solver/newel/internal/structure/detect"
+	"github.com/newel-solver/newel/internal/structure/symmetry"
 	"github.com/newel-solver/newel/model"
 )
 

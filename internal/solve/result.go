@@ -4,11 +4,11 @@ import (
 	"math"
 	"time"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/colgen"
-	"github.com/newel-solver/newel/internal/conflict"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/engine/colgen"
+	"github.com/newel-solver/newel/internal/solve/conflict"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/blockform"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/newel-solver/newel/internal/base/work"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
-	"github.com/newel-solver/newel/internal/tkp"
-	"github.com/newel-solver/newel/internal/work"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -11,12 +11,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/newel-solver/newel/internal/colgen"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/highs"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/tracker"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/engine/colgen"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
-	"github.com/newel-solver/newel/internal/tolerance"
-	"github.com/newel-solver/newel/internal/work"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/base/work"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/formats/cplexlp"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
 	"github.com/newel-solver/newel/model"

@@ -3,14 +3,14 @@ package solve
 import (
 	"context"
 
-	"github.com/newel-solver/newel/internal/bb"
-	"github.com/newel-solver/newel/internal/blockform/detect"
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/portfolio"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/engine/windows"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/internal/presolve"
-	"github.com/newel-solver/newel/internal/tracker"
-	"github.com/newel-solver/newel/internal/windows"
+	"github.com/newel-solver/newel/internal/search/branchbound"
+	"github.com/newel-solver/newel/internal/strategy/portfolio"
+	"github.com/newel-solver/newel/internal/structure/detect"
 	"github.com/newel-solver/newel/model"
 )
 
@@ -61,7 +61,7 @@ func (j *job) solveWindow(ctx context.Context, window *model.Model, start []floa
 	} else if ctx.Err() != nil {
 		return restored(reduction, matrix.Rounded(m, result.Solution))
 	}
-	return restored(reduction, bb.Polish(ctx, backend, m, result.Solution))
+	return restored(reduction, branchbound.Polish(ctx, backend, m, result.Solution))
 }
 
 func restored(reduction *presolve.Reduction, x []float64) []float64 {

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 	"github.com/newel-solver/newel/model"
 )
 

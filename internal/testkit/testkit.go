@@ -11,8 +11,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/newel-solver/newel/internal/linear"
-	"github.com/newel-solver/newel/internal/linear/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/highs"
+	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/matrix"
 	"github.com/newel-solver/newel/model"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/blockform"
 	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
+	"github.com/newel-solver/newel/internal/structure/blockform"
 	"github.com/newel-solver/newel/model"
 )
 

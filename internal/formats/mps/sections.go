@@ -6,9 +6,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/base/tolerance"
 	"github.com/newel-solver/newel/internal/formats/special"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 

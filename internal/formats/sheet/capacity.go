@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/plan"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/plan"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 )
 
 // change is a capacity that holds from a time on.

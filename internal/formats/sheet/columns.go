@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // The roles of columns. Each is also the header that has it, unless the options name another.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/plan"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/plan"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 )
 
 // reader holds what one step of Read leaves for the next.

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // AsText puts an apostrophe before what a spreadsheet would run as a formula.

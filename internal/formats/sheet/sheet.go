@@ -25,7 +25,7 @@ import (
 	"sync"
 
 	"github.com/newel-solver/newel/internal/formats/xlsx"
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // Options say what the file cannot.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/newel-solver/newel/internal/formats/text"
 	"github.com/newel-solver/newel/internal/formats/xlsx"
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // ResultHeader recognizes the list of the chosen jobs, and a plan.

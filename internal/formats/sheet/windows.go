@@ -4,7 +4,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/plan"
+	"github.com/newel-solver/newel/internal/jobs/plan"
 )
 
 // MaxPlacements limits the starts of all flexible jobs together.

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/newel-solver/newel/internal/base/tolerance"
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/tolerance"
 )
 
 var cbcHeader = regexp.MustCompile(`^([A-Z][^#]*?) - objective value +(\S+)\s*$`)

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/blockform"
-	"github.com/newel-solver/newel/internal/matrix"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/structure/blockform"
 	"github.com/newel-solver/newel/model"
 )
 

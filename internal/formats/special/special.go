@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/matrix"
-	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tolerance"
 	"github.com/newel-solver/newel/model"
 )
 

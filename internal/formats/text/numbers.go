@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/newel-solver/newel/internal/tolerance"
+	"github.com/newel-solver/newel/internal/base/tolerance"
 )
 
 // Number parses a decimal, with an exponent in E or in Fortran's D, or "inf" or "infinity".

@@ -12,7 +12,7 @@ import (
 	"strconv"
 
 	"github.com/newel-solver/newel/internal/formats/text"
-	"github.com/newel-solver/newel/internal/tkp"
+	"github.com/newel-solver/newel/internal/jobs/tkp"
 )
 
 type reader struct {
