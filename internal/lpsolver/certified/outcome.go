@@ -60,25 +60,21 @@ func (p *Program) isSharp(o Outcome) bool {
 // feasibility tolerance: beside a large cost, that would give an objective far below the true one.
 func (p *Program) holds(x []float64) bool {
 	if p.rigour() == witness.Strict {
-		return closely.holds(p.model, p.Box, x)
+		return holdsClosely(p.model, p.Box, x)
 	}
-	return allowance{tolerance.Feasibility, tolerance.Rounding}.holds(p.model, p.Box, x)
+	return p.boxed().Check(x) == nil
 }
 
 // HoldsClosely reports whether x misses no row and no bound of a model by more than rounding.
 func HoldsClosely(m *model.Model, x []float64) bool {
 	lower, upper := matrix.Bounds(m)
-	return closely.holds(m, witness.Box{Lower: lower, Upper: upper}, x)
+	return holdsClosely(m, witness.Box{Lower: lower, Upper: upper}, x)
 }
 
-// allowance is by how much a bound may be missed, and what part of its terms a row may be missed by beyond that.
-type allowance struct{ absolute, relative float64 }
-
-var closely = allowance{1e-14, 16 * tolerance.Ulps}
-
-func (a allowance) holds(m *model.Model, box witness.Box, x []float64) bool {
+func holdsClosely(m *model.Model, box witness.Box, x []float64) bool {
+	const absolute, relative = 1e-14, 16 * tolerance.Ulps
 	within := func(value, lower, upper, size float64) bool {
-		return max(lower-value, value-upper) <= a.absolute+a.relative*size
+		return max(lower-value, value-upper) <= absolute+relative*size
 	}
 	for j, value := range x {
 		if !within(value, box.Lower[j], box.Upper[j], 0) {

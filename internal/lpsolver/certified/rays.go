@@ -54,11 +54,12 @@ func (p *Program) improves(ray []float64) bool {
 	return holdsWithoutNoise(ray, func(ray []float64) bool { return p.checker.Improves(p.Box, ray, p.rigour()) })
 }
 
-// boxed returns the model with the program's box as its bounds.
+// boxed returns the model's relaxation, with the program's box as its bounds.
 func (p *Program) boxed() *model.Model {
 	m := &model.Model{Variables: slices.Clone(p.model.Variables), Rows: slices.Clone(p.model.Rows)}
 	for j := range m.Variables {
-		m.Variables[j].Lower, m.Variables[j].Upper = p.Lower[j], p.Upper[j]
+		v := &m.Variables[j]
+		v.Lower, v.Upper, v.Integer = p.Lower[j], p.Upper[j], false
 	}
 	return m
 }
