@@ -59,10 +59,7 @@ func (p *Program) isSharp(o Outcome) bool {
 // holds reports whether x is a solution. Where rational arithmetic is at hand, x may not use the
 // feasibility tolerance: beside a large cost, that would give an objective far below the true one.
 func (p *Program) holds(x []float64) bool {
-	if p.rigour() == witness.Strict {
-		return holdsClosely(p.model, p.Box, x)
-	}
-	return p.boxed().Check(x) == nil
+	return (p.rigour() == witness.Lenient || holdsClosely(p.model, p.Box, x)) && p.boxed().Check(x) == nil
 }
 
 // HoldsClosely reports whether x misses no row and no bound of a model by more than rounding.
