@@ -88,8 +88,10 @@ func (s *call) confirmLP(ctx context.Context, m *model.Model, known *answer) err
 			known.Solution, known.Objective, known.solutionEngine = x, m.Objective(x), witnessName
 		}
 	}
-	known.Bound, known.boundEngine, known.RootBound = min(bound, known.Objective), claimant, min(known.RootBound, known.Objective)
-	if bound+outcome.Rounding < scale.Level(known.Objective) {
+	known.Bound, known.boundEngine = min(bound, known.Objective), claimant
+	if known.Solution == nil {
+		return fmt.Errorf("%w: neither a solution of the linear program was found, nor a proof that it has none", linear.ErrNumerical)
+	} else if bound+outcome.Rounding < scale.Level(known.Objective) {
 		return fmt.Errorf("%w: no duals were found that prove a solution of the linear program optimal", linear.ErrNumerical)
 	}
 	known.Bound, known.proven, known.duals = known.Objective, true, outcome.Duals
