@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/formats/cplexlp"
 	"github.com/newel-solver/newel/internal/solve"
@@ -52,7 +53,7 @@ func (c tally) judge(t *testing.T, seed int, m *model.Model, ways []solve.Config
 		way := config.Method + " on " + config.Backend
 		r := testkit.Seeded(uint64(seed)<<32 | uint64(crc32.ChecksumIEEE([]byte(way))))
 		config.Presolve = !r.OneIn(4)
-		if slices.Contains([]string{"bcp", "bp", "blockcuts"}, config.Method) && r.OneIn(2) {
+		if slices.Contains([]string{"bcp", "bp", "blockcuts"}, config.Method) && config.Blocks == nil && r.OneIn(2) {
 			config.Blocks = r.Blocks(len(m.Rows))
 		}
 		// A search need not end where integers have a vast range. Its bound is then judged all the same.
@@ -107,7 +108,9 @@ func written(m *model.Model) string {
 func contradicts(m *model.Model, result *solve.Result, exact testkit.Verdict) error {
 	sign := 1 - 2*float64(m.Sense)
 	gap := 1e-6 + 1e-12*math.Abs(exact.Optimum)
-	switch {
+	switch step := tracker.NewScale(m).Step(); {
+	case step > 0:
+		gap = 0.9 * step
 	case result.Method == "bb" || !matrix.HasInteger(m):
 	case result.Method == "chain" || result.Method == "ssdp":
 		gap += min(1e-6*math.Abs(exact.Optimum), 1e-3)
@@ -199,6 +202,36 @@ func TestPowersOfTwoChangeNoVerdict(t *testing.T) {
 		scaled, factor := r.Rescaled(m)
 		exact.Optimum *= factor
 		counts.judge(t, seed, scaled, ways, against(scaled, exact))
+	}
+	counts.conclude(t)
+}
+
+// Here the masters, their special pricers and the search without a master do the work. The yardstick is bb, whose nodes all have witnesses.
+func TestPenaltiesAndTinyCostsLeaveTheClassicsRight(t *testing.T) {
+	testkit.HiGHS(t)
+	counts := tally{}
+	for seed := *firstDraw; seed < *firstDraw+*draws/3; seed++ {
+		r := testkit.Seeded(uint64(seed))
+		m, blocks := blockModel(r)
+		costs := matrix.Costs(m)
+		r.SpreadCosts(costs)
+		for j, cost := range costs {
+			m.Variables[j].Cost = cost
+		}
+		yardstick := run(t, m, "bb", func(c *solve.Config) { c.Backend, c.NodeLimit = "simplex", 2000 })
+		if yardstick.Solution == nil {
+			continue
+		}
+		var ways []solve.Config
+		for _, way := range everyWay(t) {
+			if slices.Contains([]string{"auto", "bcp", "bp"}, way.Method) {
+				way.Blocks = blocks
+				ways = append(ways, way)
+			}
+		}
+		counts.judge(t, seed, m, ways, func(result *solve.Result) error {
+			return contradicts(m, result, testkit.Verdict{Optimum: yardstick.Objective})
+		})
 	}
 	counts.conclude(t)
 }

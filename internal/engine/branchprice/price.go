@@ -93,12 +93,17 @@ func (r *round) request(b *block) {
 			cost, splitError = 0, 0
 		}
 		reduced, size, roundingError := reducedCost(cost, &b.entries[k], r.duals)
-		// A trace of a cost must not make a block unbounded.
-		if math.Abs(reduced) <= tolerance.Zero && math.IsInf(b.upper[k]-b.lower[k], 1) {
+		roundingError += splitError
+		switch {
+		case math.Abs(reduced) <= tolerance.Zero && math.IsInf(b.upper[k]-b.lower[k], 1):
+			// A trace of a cost must not make a block unbounded.
 			reduced, roundingError = 0, roundingError+math.Abs(reduced)
+		case roundingError > tolerance.Zero && reduced > 2*roundingError && b.lower[k] >= 0:
+			// A penalty is rounded down, so that the bound loses nothing unless it is paid.
+			reduced, roundingError = reduced-2*roundingError, 0
 		}
 		o.request.Costs[k] = reduced
-		margin += r.loss(j, roundingError+splitError, size)
+		margin += r.loss(j, roundingError, size)
 	}
 	r.margin += margin * float64(len(b.copies))
 	o.request.Patterns, o.cutCost = make([][]subproblem.Pattern, len(b.pairs)), nil
