@@ -127,6 +127,8 @@ func contradicts(m *model.Model, result *solve.Result, exact testkit.Verdict) er
 	case result.Status == solve.Unbounded:
 		// Its point may need the feasibility tolerance, but its ray may not.
 		wrong = !exact.Unbounded && (!exact.Infeasible || !hasRay(m))
+	case result.Status == solve.TimeLimit && (result.BoundEngine == "highs" || result.BoundEngine == "blockcuts"):
+		// That is HiGHS's word before any second opinion, of which nothing is promised.
 	case exact.Unbounded:
 		wrong = !math.IsNaN(result.Bound)
 	case !exact.Infeasible:

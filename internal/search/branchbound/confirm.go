@@ -38,11 +38,12 @@ func SolveChecked(ctx context.Context, backend linear.Backend, m *model.Model, o
 		limited, budget := work.Limit(ctx, leastWork+first.Spent()/workDivisor)
 		defer budget.Close()
 		check, err := second.SolveMIP(limited, m, options)
-		if err == nil && check.Status != linear.Stopped {
-			return check, nil
+		// Numbers that defeat branch-and-bound are likely to have misled the solver too, so its error counts.
+		if err != nil || check.Status != linear.Stopped {
+			return check, err
 		}
-		if err != nil || check.Solution == nil || !scale.Refutes(m.Objective(check.Solution), claim.Bound) {
-			return claim, nil //nolint:nilerr // a check that fails refutes nothing
+		if check.Solution == nil || !scale.Refutes(m.Objective(check.Solution), claim.Bound) {
+			return claim, nil
 		}
 		options.Start = check.Solution
 	}
