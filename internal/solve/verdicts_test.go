@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/base/matrix"
+	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/formats/cplexlp"
 	"github.com/newel-solver/newel/internal/solve"
 	"github.com/newel-solver/newel/internal/testkit"
@@ -24,7 +24,7 @@ import (
 var (
 	draws     = flag.Int("draws", 300, "how many models the tests of verdicts draw")
 	firstDraw = flag.Int("first-draw", 0, "the seed of the first")
-	patience  = flag.Duration("patience", 100*time.Millisecond, "the time limit of each of their solves")
+	patience  = flag.Duration("patience", 50*time.Millisecond, "the time limit of each of their solves")
 	onlyWays  = flag.String("methods", strings.Join(solve.Methods, ","), "the methods that they use")
 )
 
@@ -185,7 +185,15 @@ func drawDecided(r testkit.Random) (*model.Model, testkit.Verdict) {
 
 func TestNoVerdictContradictsExactArithmetic(t *testing.T) {
 	ways, counts := everyWay(t), tally{}
-	for seed := *firstDraw; seed < *firstDraw+*draws; seed++ {
+	var seeds []int
+	if *firstDraw == 0 {
+		// In these two, a block has a ray on which one variable moves billions of times as far as another.
+		seeds = []int{62996, 63008}
+	}
+	for k := range *draws {
+		seeds = append(seeds, *firstDraw+k)
+	}
+	for _, seed := range seeds {
 		r := testkit.Seeded(uint64(seed))
 		m, exact := drawDecided(r)
 		if r.OneIn(5) {

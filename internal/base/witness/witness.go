@@ -39,15 +39,16 @@ func (r Rigour) allowing(lenient leeway) leeway {
 }
 
 // Negligible reports whether an amount is tiny both in itself and against the sizes of the terms that it is left of.
-func Negligible(amount, size float64) bool {
-	return math.Abs(amount) <= tolerance.Negligible && cancels(amount, size)
-}
+func Negligible(amount, size float64) bool { return math.Abs(amount) <= Leeway(size) }
+
+// Leeway returns the greatest amount that is [Negligible] beside terms of a size.
+func Leeway(size float64) float64 { return min(tolerance.Negligible, cancellation*size) }
+
+// cancellation is the part of a sum's terms that may be left of a true 0.
+const cancellation = 0x1p-44
 
 // cancels is Negligible for a ray, whose length means nothing.
-func cancels(amount, size float64) bool {
-	const relative = 0x1p-44
-	return math.Abs(amount) <= relative*size
-}
+func cancels(amount, size float64) bool { return math.Abs(amount) <= cancellation*size }
 
 // Duals are multipliers of the rows. Corrections may be nil, and otherwise add the digits that Values have no room for.
 type Duals struct{ Values, Corrections []float64 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/newel-solver/newel/internal/base/tolerance"
+	"github.com/newel-solver/newel/internal/base/witness"
 	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/internal/presolve"
 	"github.com/newel-solver/newel/internal/pricer/subproblem"
@@ -106,14 +107,14 @@ func hasUnboundedInteger(m *model.Model) bool {
 
 // solveTilted settles a block that the solver calls unbounded or infeasible
 // although no ray gains more than the master's tolerance. If its rays gain next to nothing, a
-// negligible charge for each unit towards an infinite bound makes it bounded. Otherwise it has no bound.
+// negligible part of each cost, charged towards an infinite bound, makes it bounded. Otherwise it has no bound.
 func (p *Pricer) solveTilted(ctx context.Context, m *model.Model, options linear.MIPOptions) (linear.MIPResult, error) {
 	tilted := &model.Model{Variables: slices.Clone(m.Variables), Rows: m.Rows}
 	for j := range tilted.Variables {
 		if v := &tilted.Variables[j]; math.IsInf(v.Upper, 1) && !math.IsInf(v.Lower, -1) {
-			v.Cost += tolerance.Negligible
+			v.Cost += witness.Leeway(math.Abs(v.Cost))
 		} else if math.IsInf(v.Lower, -1) && !math.IsInf(v.Upper, 1) {
-			v.Cost -= tolerance.Negligible
+			v.Cost -= witness.Leeway(math.Abs(v.Cost))
 		}
 	}
 	solved, err := p.solve(ctx, tilted, options)

@@ -162,17 +162,24 @@ func (p *Problem) solution(taken []int) []float64 {
 	return x
 }
 
-// typicalCost is the mean size of a cost, which is also about that of a dual.
+// typicalCost is the mean size of a cost, which is also about that of a dual. Penalties are left out, since they are seldom paid.
 func (p *Problem) typicalCost() float64 {
-	sum, count := 0.0, 0.0
+	const penaltyRatio = 1e4 // to the lower quartile
+	var sizes []float64
 	for j := range p.items {
 		if cost := p.items[j].cost; cost != 0 {
-			sum += math.Abs(cost)
-			count++
+			sizes = append(sizes, math.Abs(cost))
 		}
 	}
-	if count == 0 {
+	if len(sizes) == 0 {
 		return 1
+	}
+	penalty := penaltyRatio * slices.Sorted(slices.Values(sizes))[len(sizes)/4]
+	sum, count := 0.0, 0.0
+	for _, size := range sizes {
+		if size < penalty {
+			sum, count = sum+size, count+1
+		}
 	}
 	return sum / count
 }
