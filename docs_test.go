@@ -3,6 +3,7 @@ package newel_test
 import (
 	"bytes"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,6 +28,22 @@ func mustRead(t *testing.T, path string) []byte {
 		t.Fatal(err)
 	}
 	return content
+}
+
+// manualPages returns the README and every page under docs.
+func manualPages(t *testing.T) []string {
+	t.Helper()
+	pages := []string{"README.md"}
+	err := filepath.WalkDir("docs", func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(path) == ".md" {
+			pages = append(pages, path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return pages
 }
 
 // runOutside runs a program in a module of its own, which shows that all it uses can be reached from there.
@@ -96,8 +113,7 @@ func TestTheManualsCommandsRunAsPrinted(t *testing.T) {
 	if err := os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("examples")); err != nil {
 		t.Fatal(err)
 	}
-	pages, _ := filepath.Glob("docs/*.md")
-	for _, page := range append(pages, "README.md") {
+	for _, page := range manualPages(t) {
 		for _, match := range commands.FindAllStringSubmatch(string(mustRead(t, page)), -1) {
 			command := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", match[1])
 			command.Dir, command.Env = folder, append(os.Environ(), "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
