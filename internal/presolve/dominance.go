@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/newel-solver/newel/internal/base/witness"
 )
 
 // boundByDominance uses that a variable which gains nothing by rising need never
@@ -68,7 +67,7 @@ func (p *presolver) noteNeeds(i int, sign float64, enough [2][]float64) {
 		}
 		need := math.Inf(1)
 		if room, finite := most.room(limit, -size, low); finite {
-			need = witness.QuotientUp(-room.Lower(), size)
+			need = boundUp(room.Negated(), size, math.Abs(limit)+most.size)
 		}
 		enough[d][j] = max(enough[d][j], need)
 	}

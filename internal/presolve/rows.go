@@ -68,7 +68,7 @@ func (p *presolver) propagate(i int, sign float64, least *extreme, allowance flo
 		if !finite {
 			continue
 		}
-		bound := witness.QuotientUp(room.Upper(), size)
+		bound := boundUp(room, size, math.Abs(limit)+least.size)
 		if p.model.Variables[j].Integer {
 			bound = math.Floor(room.Plus(allowance).Upper() / size)
 		} else if bound < low && size*(low-bound) > allowance {

@@ -42,3 +42,13 @@ func outward(side witness.Sum, doubt, direction float64) float64 {
 	}
 	return side.Plus(-doubt).Lower()
 }
+
+// boundUp returns room/size, rounded up, for a variable whose row has terms of a total size. Where decimals among
+// these nearly cancel and its coefficient is small, their rounding would move the bound visibly, so it makes way for that.
+func boundUp(room witness.Sum, size, terms float64) float64 {
+	doubt, left := tolerance.Ulps*terms, room.Value()
+	if doubt > tolerance.Zero*size && terms > 2*math.Abs(left) && !isWhole(left) {
+		room = room.Plus(doubt)
+	}
+	return witness.QuotientUp(room.Upper(), size)
+}

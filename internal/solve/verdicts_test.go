@@ -115,7 +115,7 @@ func contradicts(m *model.Model, result *solve.Result, exact testkit.Verdict) er
 	case result.Method == "chain" || result.Method == "ssdp":
 		gap += min(1e-6*math.Abs(exact.Optimum), 1e-3)
 	default:
-		gap = 1e-6*math.Abs(exact.Optimum) + 2e-6*float64(result.Blocks+1)
+		gap += 1e-6*math.Abs(exact.Optimum) + 2e-6*float64(result.Blocks)
 	}
 	for j, value := range result.Solution {
 		gap += 2e-15 * math.Abs(m.Variables[j].Cost*value)
@@ -187,8 +187,9 @@ func TestNoVerdictContradictsExactArithmetic(t *testing.T) {
 	ways, counts := everyWay(t), tally{}
 	var seeds []int
 	if *firstDraw == 0 {
-		// In these two, a block has a ray on which one variable moves billions of times as far as another.
-		seeds = []int{62996, 63008}
+		// In the first, a bound from presolve is off by the rounding of a decimal. The second ends near its allowed
+		// gap. In the others, a block has a ray on which one variable moves billions of times as far as another.
+		seeds = []int{25749, 13567, 62996, 63008}
 	}
 	for k := range *draws {
 		seeds = append(seeds, *firstDraw+k)

@@ -148,7 +148,7 @@ func (s *search) solveMaster(at tree.Node[node], raise func(float64)) (bound flo
 
 // allowedError is by how much the bound of a converged master may fall short of its value.
 func (s *search) allowedError() float64 {
-	return tolerance.Convergence*math.Abs(s.master.solution.Objective) + 2*tolerance.ReducedCost*float64(len(s.in.blocks.Blocks)+1)
+	return tolerance.Convergence*math.Abs(s.master.solution.Objective) + 2*tolerance.ReducedCost*float64(len(s.in.blocks.Blocks))
 }
 
 func (s *search) integral(x []float64) bool {
