@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -19,6 +20,13 @@ var (
 	commands = regexp.MustCompile("(?s)```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?")
 	// varying matches the lines of an output that differ from run to run.
 	varying = regexp.MustCompile(`(?m)^.*\d\.\d\d ?(s\b|  ).*\n`)
+	// link matches a link or a picture, and gives its file and its anchor. Links to other sites have a colon.
+	link = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	// fenced matches a block of code, in which nothing is a link or a heading.
+	fenced  = regexp.MustCompile("(?s)```.*?```")
+	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	// punctuation matches what an anchor leaves out of its heading.
+	punctuation = regexp.MustCompile(`[^\pL\pN _-]`)
 )
 
 func mustRead(t *testing.T, path string) []byte {
@@ -44,6 +52,36 @@ func manualPages(t *testing.T) []string {
 		t.Fatal(err)
 	}
 	return pages
+}
+
+func withoutCode(t *testing.T, page string) string {
+	t.Helper()
+	return fenced.ReplaceAllString(string(mustRead(t, page)), "")
+}
+
+func anchorsOf(t *testing.T, page string) (anchors []string) {
+	t.Helper()
+	for _, match := range heading.FindAllStringSubmatch(withoutCode(t, page), -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(match[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
+	}
+	return anchors
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	for _, page := range manualPages(t) {
+		for _, match := range link.FindAllStringSubmatch(withoutCode(t, page), -1) {
+			target, anchor := page, match[2]
+			if match[1] != "" {
+				target = filepath.Join(filepath.Dir(page), match[1])
+			}
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s: %v", page, err)
+			} else if anchor != "" && !slices.Contains(anchorsOf(t, target), anchor) {
+				t.Errorf("%s: %s has no heading %q", page, target, anchor)
+			}
+		}
+	}
 }
 
 // runOutside runs a program in a module of its own, which shows that all it uses can be reached from there.
