@@ -3,7 +3,6 @@ package presolve
 import (
 	"math"
 	"slices"
-
 )
 
 // boundByDominance uses that a variable which gains nothing by rising need never
