@@ -62,6 +62,13 @@ func (in *instance) check(action string, status int32) {
 	}
 }
 
+// change makes a change unless one has been refused. HiGHS may have made half of that one, and a further call could then corrupt its memory.
+func (in *instance) change(action string, call func() int32) {
+	if in.err == nil {
+		in.check(action, call())
+	}
+}
+
 // called handles a callback. The first field of its input is the interrupt flag.
 func (in *instance) called(kind int32, out, input unsafe.Pointer) {
 	switch kind {
@@ -143,7 +150,9 @@ func (in *instance) AddRows(rows []linear.Row) {
 		matrix.add(row.Vector)
 		in.zeroSides = append(in.zeroSides, zeroSide(row.Lower, row.Upper))
 	}
-	in.check("add rows", in.addRows(in.h, int32(len(rows)), lower, upper, int32(len(matrix.index)), matrix.start, matrix.index, matrix.value))
+	in.change("add rows", func() int32 {
+		return in.addRows(in.h, int32(len(rows)), lower, upper, int32(len(matrix.index)), matrix.start, matrix.index, matrix.value)
+	})
 	in.rows += len(rows)
 }
 
@@ -155,7 +164,9 @@ func (in *instance) AddColumns(columns []linear.Column) {
 		cost[j], lower[j], upper[j] = column.Cost, column.Lower, column.Upper
 		matrix.add(column.Vector)
 	}
-	in.check("add columns", in.addColumns(in.h, int32(n), cost, lower, upper, int32(len(matrix.index)), matrix.start, matrix.index, matrix.value))
+	in.change("add columns", func() int32 {
+		return in.addColumns(in.h, int32(n), cost, lower, upper, int32(len(matrix.index)), matrix.start, matrix.index, matrix.value)
+	})
 	in.columns += n
 }
 
@@ -167,7 +178,7 @@ func (in *instance) DeleteColumns(marked []bool) {
 			in.columns--
 		}
 	}
-	in.check("delete columns", in.deleteColumns(in.h, mask))
+	in.change("delete columns", func() int32 { return in.deleteColumns(in.h, mask) })
 }
 
 func convert[To, From int | int32 | int8](values []From) []To {
@@ -180,19 +191,19 @@ func convert[To, From int | int32 | int8](values []From) []To {
 
 func (in *instance) SetBounds(columns []int, lower, upper []float64) {
 	if len(columns) > 0 {
-		in.check("change bounds", in.setBounds(in.h, int32(len(columns)), convert[int32](columns), lower, upper))
+		in.change("change bounds", func() int32 { return in.setBounds(in.h, int32(len(columns)), convert[int32](columns), lower, upper) })
 	}
 }
 
 func (in *instance) SetCosts(columns []int, costs []float64) {
 	if len(columns) > 0 {
-		in.check("change costs", in.setCosts(in.h, int32(len(columns)), convert[int32](columns), costs))
+		in.change("change costs", func() int32 { return in.setCosts(in.h, int32(len(columns)), convert[int32](columns), costs) })
 	}
 }
 
 func (in *instance) SetRowBounds(row int, lower, upper float64) {
 	in.zeroSides[row] = zeroSide(lower, upper)
-	in.check("change a row", in.setRowBounds(in.h, int32(row), lower, upper))
+	in.change("change a row", func() int32 { return in.setRowBounds(in.h, int32(row), lower, upper) })
 }
 
 func zeroSide(lower, upper float64) float64 {

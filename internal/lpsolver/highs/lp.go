@@ -3,6 +3,7 @@ package highs
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/newel-solver/newel/internal/lpsolver/linear"
@@ -15,6 +16,8 @@ func (l *Library) NewLP() linear.LP {
 	in.check("set an option", in.setString(in.h, "presolve", "off"))
 	// This is the least that HiGHS allows. Its MIP solver keeps the default, which is also its own idea of 0.
 	in.check("set an option", in.setDouble(in.h, "small_matrix_value", 1e-12))
+	// HiGHS takes a cost of 1e20 for infinite, and corrupts its memory if such an LP then gains columns.
+	in.check("set an option", in.setDouble(in.h, "infinite_cost", math.Inf(1)))
 	in.check("start a callback", in.startCallback(in.h, onSimplexInterrupt))
 	return in
 }
@@ -74,14 +77,18 @@ func (in *instance) Solution() linear.Solution {
 
 func (in *instance) Basis() linear.Basis {
 	status := make([]int32, in.columns+in.rows)
-	in.getBasis(in.h, status[:in.columns], status[in.columns:])
+	if in.err == nil {
+		in.getBasis(in.h, status[:in.columns], status[in.columns:])
+	}
 	return convert[int8](status)
 }
 
 // SetBasis ignores a refusal: the next solve then starts from the basis at hand.
 func (in *instance) SetBasis(basis linear.Basis) {
 	status := convert[int32](basis)
-	in.setBasis(in.h, status[:in.columns], status[in.columns:])
+	if in.err == nil {
+		in.setBasis(in.h, status[:in.columns], status[in.columns:])
+	}
 }
 
 func (in *instance) DualRay() ([]float64, error) {

@@ -216,3 +216,18 @@ func TestAnEndedContextStopsBoth(t *testing.T) {
 		}
 	})
 }
+
+// The points of a master can cost that much although no number of its model does.
+func TestACostAbove1e20IsFinite(t *testing.T) {
+	program := testkit.HiGHS(t).NewLP()
+	defer program.Close()
+	program.AddRows([]linear.Row{{Lower: 1, Upper: 1}})
+	entry := linear.Vector{Index: []int{0}, Value: []float64{1}}
+	for _, cost := range []float64{4e20, 2e20} {
+		program.AddColumns([]linear.Column{{Cost: cost, Upper: math.Inf(1), Vector: entry}})
+		status, err := program.Solve(t.Context(), linear.Primal)
+		if err != nil || status != linear.Optimal || program.Solution().Objective != cost {
+			t.Fatalf("status %v and %v, want the optimum %v", status, err, cost)
+		}
+	}
+}
