@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,14 +48,7 @@ func (s *call) confirmRay(ctx context.Context, m *model.Model) error {
 	if err != nil {
 		return err
 	}
-	found, err := certified.HasImprovingRay(ctx, backend, m)
-	switch {
-	case err != nil:
-		return err
-	case !found:
-		return fmt.Errorf("%w: the model was called unbounded, but it has no improving ray", linear.ErrNumerical)
-	}
-	return tracker.ErrUnbounded
+	return cmp.Or(certified.ConfirmRay(ctx, backend, m), tracker.ErrUnbounded)
 }
 
 // confirmLP replaces what is claimed of a linear program by what a witness proves.

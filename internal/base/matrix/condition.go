@@ -44,7 +44,7 @@ func admitTolerated(row *model.Row) {
 		}
 		const roundingError = 1e-3 // in steps
 		last := math.Floor((limit+tolerance.Feasibility)/step+min(roundingError, tolerance.Zero/step)) * step
-		if last-limit > tolerance.Zero+0x1p-50*math.Abs(limit) {
+		if last-limit > tolerance.Zero+tolerance.Ulps*math.Abs(limit) {
 			return last
 		}
 		return limit

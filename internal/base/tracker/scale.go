@@ -69,6 +69,6 @@ func (s Scale) Refutes(objective, bound float64) bool {
 	if s.step > 0 {
 		margin = s.step / 2
 	}
-	const ulps = 0x1p-50 // of a sum with a large constant
-	return objective < bound-margin-ulps*math.Abs(objective)
+	// The last term is the rounding of a sum with a large constant.
+	return objective < bound-margin-tolerance.Ulps*math.Abs(objective)
 }

@@ -1,6 +1,7 @@
 package colgen
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/newel-solver/newel/internal/base/matrix"
 	"github.com/newel-solver/newel/internal/base/tolerance"
 	"github.com/newel-solver/newel/internal/base/tracker"
+	"github.com/newel-solver/newel/internal/lpsolver/certified"
 	"github.com/newel-solver/newel/internal/lpsolver/linear"
 	"github.com/newel-solver/newel/internal/pricer/subproblem"
 	"github.com/newel-solver/newel/internal/search/regions"
@@ -40,7 +42,7 @@ func (m *master) generate(proven func(bound float64)) (outcome, error) {
 		case err != nil:
 			return outcome{}, err
 		case status == linear.Unbounded:
-			return outcome{}, m.confirmRay()
+			return outcome{}, cmp.Or(certified.ConfirmRay(m.ctx, m.Backend, m.restricted()), tracker.ErrUnbounded)
 		case status == linear.Infeasible && restoredAt == len(m.columns):
 			return outcome{}, fmt.Errorf("%w: the master is feasible in phase 1 and infeasible in phase 2", linear.ErrNumerical)
 		case status == linear.Infeasible:

@@ -1,10 +1,8 @@
 package colgen
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/newel-solver/newel/internal/base/tracker"
 	"github.com/newel-solver/newel/internal/base/witness"
 	"github.com/newel-solver/newel/internal/lpsolver/certified"
 	"github.com/newel-solver/newel/internal/lpsolver/linear"
@@ -82,16 +80,4 @@ func (m *master) restrictedBound() float64 {
 	}
 	m.solution.Duals = outcome.Duals
 	return outcome.Bound
-}
-
-// confirmRay returns [tracker.ErrUnbounded] if the master has an improving ray.
-func (m *master) confirmRay() error {
-	found, err := certified.HasImprovingRay(m.ctx, m.Backend, m.restricted())
-	switch {
-	case err != nil:
-		return err
-	case !found:
-		return fmt.Errorf("%w: the master is called unbounded, but it has no improving ray", linear.ErrNumerical)
-	}
-	return tracker.ErrUnbounded
 }

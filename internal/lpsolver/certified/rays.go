@@ -121,3 +121,12 @@ func HasImprovingRay(ctx context.Context, backend linear.Backend, m *model.Model
 	}
 	return err == nil && outcome.Status == linear.Unbounded, err
 }
+
+// ConfirmRay checks the claim that a model is unbounded. It returns nil if the model has an improving ray.
+func ConfirmRay(ctx context.Context, backend linear.Backend, m *model.Model) error {
+	found, err := HasImprovingRay(ctx, backend, m)
+	if err == nil && !found {
+		return fmt.Errorf("%w: the model was called unbounded, but it has no improving ray", linear.ErrNumerical)
+	}
+	return err
+}
